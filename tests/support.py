@@ -73,7 +73,7 @@ def assert_size(method, process, length, output="statistic", replications=4000, 
         "both": abs(values) > critical,
     }
     variance = 0.05 * 0.95 * (1 / len(values) + 1 / fit.get("replications", 10_000))
-    assert rejects[result._tests[output]].mean() == pytest.approx(
+    assert rejects[result.tails[output]].mean() == pytest.approx(
         0.05, abs=4 * variance**0.5 + slack
     )
 

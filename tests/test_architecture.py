@@ -1,6 +1,7 @@
-"""Imports run one way, and some libraries stay where they belong."""
+"""Imports run one way, an underscore means private, and some libraries stay where they belong."""
 
 import ast
+import graphlib
 from pathlib import Path
 
 import pytest
@@ -8,12 +9,16 @@ import pytest
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     "core",
+    "typeset",
     "data",
     "processes",
     "engine",
     "inference",
+    "results",
     "methods",
+    "simulation",
     "store",
+    "summaries",
     "report",
     "cluster",
     "study",
@@ -27,20 +32,19 @@ SOURCES = sorted(
 )
 
 
+def nodes(path):
+    return ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+
+
 def imports(path):
-    """(module, name) for all that a file imports when it runs, inside functions too."""
-    pending = [ast.parse(path.read_text(encoding="utf-8"))]
-    while pending:
-        node = pending.pop()
-        if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
-            continue
+    """(module, name) for all that a file imports, inside functions and for types too."""
+    for node in nodes(path):
         if isinstance(node, ast.Import):
             yield from ((alias.name, "") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             yield from (
                 ("." * node.level + (node.module or ""), alias.name) for alias in node.names
             )
-        pending += ast.iter_child_nodes(node)
 
 
 def offenders(paths, is_forbidden):
@@ -64,13 +68,10 @@ def test_every_package_has_its_layer():
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_earlier_ones(layer):
-    """Any layer may look a method up by name: the catalogue itself imports none."""
     later = LAYERS[LAYERS.index(layer) + 1 :]
     assert not offenders(
         under(f"clio_mc/{layer}"),
-        lambda parts, name: (
-            parts[0] == "clio_mc" and [*parts, name][1] in later and parts[-1] != "catalogue"
-        ),
+        lambda parts, name: parts[0] == "clio_mc" and [*parts, name][1] in later,
     )
 
 
@@ -101,3 +102,45 @@ def test_no_module_imports_anothers_private_name():
     assert not offenders(
         SOURCES, lambda _, name: name.startswith("_") and not name.startswith("__")
     )
+
+
+def module_name(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(part for part in parts[parts[0] == "kernels" :] if part != "__init__")
+
+
+def test_no_files_import_one_another_in_a_circle():
+    modules = {module_name(path): path for path in SOURCES}
+    graph = {
+        module: {
+            f"{source}.{name}" if f"{source}.{name}" in modules else source
+            for source, name in imports(path)
+        }
+        & modules.keys() - {module}
+        for module, path in modules.items()
+        if not module.startswith("clio_mc.data.")
+    }
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+# Named tuples' own methods, and what other libraries offer under no other name.
+FOREIGN = {"_replace", "_asdict", "_fields", "_exit", "_option_string_actions", "_cache", "_tm"}
+
+
+def private_members_of_others(path):
+    found = list(nodes(path))
+    own = {node.name for node in found if isinstance(node, ast.FunctionDef)}
+    members = [node for node in found if isinstance(node, ast.Attribute)]
+    is_own = lambda node: ast.unparse(node.value) in ("self", "cls", "super()")  # noqa: E731
+    own |= {node.attr for node in members if is_own(node) and isinstance(node.ctx, ast.Store)}
+    own |= {node.target.id for node in found if isinstance(getattr(node, "target", 0), ast.Name)}
+    return [
+        f"{path.relative_to(ROOT)}:{node.lineno} uses {node.attr}"
+        for node in members
+        if node.attr[0] == "_" and node.attr[1:2] != "_" and not is_own(node)
+        if node.attr not in own | FOREIGN
+    ]
+
+
+def test_no_module_uses_a_private_member_of_anothers_class():
+    assert [use for path in SOURCES for use in private_members_of_others(path)] == []

@@ -10,7 +10,7 @@ from typing import Any
 from clio_mc.core.errors import InputError
 from clio_mc.core.functions import describe_error
 from clio_mc.engine import shipping
-from clio_mc.engine.dispatch import Computed
+from clio_mc.engine.dispatch import Computed, Job
 from clio_mc.engine.progress import note
 from clio_mc.engine.simulator import Simulator
 from clio_mc.store.format import this_origin
@@ -95,8 +95,8 @@ class DaskPool:
     def has_room(self, simulator: Simulator) -> bool:
         return len(self._running) < 2 * self.size + 1
 
-    def submit(self, simulator: Simulator, start: int, stop: int) -> Future[Computed]:
-        parcel = shipping.pack(simulator)
+    def submit(self, job: Job, start: int, stop: int) -> Future[Computed]:
+        parcel = shipping.pack(job.simulator)
         done: Future[Computed] = Future()
         with self._talking():
             task = self._client.submit(_simulate, parcel, start, stop, pure=False)

@@ -50,7 +50,7 @@ class Options(BaseModel):
         except ValidationError as error:
             raise _explain(type(self), error, options) from None
 
-    def _chosen(self) -> dict[str, Any]:
+    def chosen_options(self) -> dict[str, Any]:
         """The options that differ from their defaults, as JSON values.
 
         Random streams and stored files are keyed on these, so an option added later, with
@@ -58,11 +58,11 @@ class Options(BaseModel):
         """
         return self.model_dump(mode="json", exclude_defaults=True)
 
-    def _replace(self, **changes: Any) -> typing.Self:
+    def with_options(self, **changes: Any) -> typing.Self:
         return type(self)(**{**dict(self), **changes})
 
     def __repr__(self) -> str:
-        chosen = ", ".join(f"{name}={getattr(self, name)!r}" for name in self._chosen())
+        chosen = ", ".join(f"{name}={getattr(self, name)!r}" for name in self.chosen_options())
         return f"{type(self).__name__}({chosen})"
 
     __str__ = __repr__

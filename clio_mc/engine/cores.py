@@ -1,25 +1,26 @@
-"""This machine's cores as a pool.
+"""This machine's cores as a pool, through joblib.
 
-Kernels release the GIL, so they run in threads. Python code gets one thread, which starts
-at once, and the other cores join it as joblib processes if the work proves long enough.
+Kernels release the GIL, so they run in threads, which share one compilation. Python code gets one
+thread, which starts at once, and the other cores join it as processes if the work proves long enough.
 """
 
+import atexit
 import os
 import signal
 import sys
 import threading
 import time
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
-from clio_mc.core.errors import InputError
+from clio_mc.core.errors import InputError, whole_number
 from clio_mc.engine import shipping
-from clio_mc.engine.dispatch import Computed, compute
+from clio_mc.engine.dispatch import Computed, Job
 from clio_mc.engine.progress import note
 from clio_mc.engine.simulator import Simulator
-from clio_mc.engine.workers import AbandonedError
 
-_SECONDS_BEFORE_PROCESSES = 0.3
+_WORKER = "clio-mc-worker"
+_SECONDS_BEFORE_PROCESSES, _LAST_BATCH_SECONDS = 0.3, 0.5
 # Joblib's helper process would warn of the semaphores that it clears after a kill.
 _QUIET_TRACKER = "ignore:resource_tracker:UserWarning"
 _DIED = (
@@ -28,12 +29,52 @@ _DIED = (
 )
 
 
+class _AbandonedError(Exception):
+    """Ends a task whose result is no longer wanted."""
+
+
+def worker_count(workers: Any) -> int:
+    """By default, what the affinity mask and the cgroup quota allow."""
+    if workers is not None:
+        return whole_number("workers", workers, 1, 4096)
+    import joblib
+
+    return int(joblib.cpu_count())
+
+
+class ThisThread:
+    """A pool of one, for a caller that has nothing to do while it waits."""
+
+    size, task_seconds = 1, 0.2
+    _is_busy = False
+
+    def has_room(self, simulator: Simulator) -> bool:
+        return not self._is_busy
+
+    def submit(self, job: Job, start: int, stop: int) -> Future[Computed]:
+        future: Future[Computed] = Future()
+        future.set_result(job.compute(start, stop))
+        self._is_busy = True
+        return future
+
+    def result(self, future: Future[Computed]) -> Computed:
+        self._is_busy = False
+        return future.result()
+
+    def close(self) -> None:
+        pass
+
+
 class Cores:
     task_seconds = 0.2
 
     def __init__(self, workers: int) -> None:
+        from joblib.parallel import ThreadingBackend
+
         self.size = workers
-        self._threads = ThreadPoolExecutor(workers, "clio-mc-worker")
+        self._threads = ThreadingBackend()
+        self._threads.configure(max(workers, 2))  # Joblib has no pool of one thread.
+        self._turns = threading.Semaphore(workers)
         self._running: dict[str, set[Future[Computed]]] = {
             place: set() for place in ("kernel", "python", "process")
         }
@@ -46,18 +87,19 @@ class Cores:
     def has_room(self, simulator: Simulator) -> bool:
         return self._place(simulator) is not None
 
-    def submit(self, simulator: Simulator, start: int, stop: int) -> Future[Computed]:
-        place = self._place(simulator)
+    def submit(self, job: Job, start: int, stop: int) -> Future[Computed]:
+        place = self._place(job.simulator)
         assert place is not None
         future: Future[Computed]
         if place == "process":
-            parcel = shipping.pack(simulator)
+            parcel = shipping.pack(job.simulator)
             try:
                 future = self._processes.submit(shipping.compute_parcel, parcel, start, stop)
             except BrokenExecutor:
                 raise InputError(_DIED) from None
         else:
-            future = self._threads.submit(compute, simulator, start, stop, self._check)
+            future = Future()
+            self._threads.submit(lambda: self._work(job, start, stop, future))
         self._running[place].add(future)
         return future
 
@@ -72,18 +114,27 @@ class Cores:
     def close(self) -> None:
         """Abandon what is running. A thread ends after its present batch."""
         self._closed = True
-        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._threads.terminate()
         if self._processes:
             self._processes.shutdown(kill_workers=True)
             self._processes = None
 
+    def _work(self, job: Job, start: int, stop: int, future: Future[Computed]) -> None:
+        threading.current_thread().name = _WORKER
+        with self._turns:
+            try:
+                self._check(0)
+                future.set_result(job.compute(start, stop, self._check))
+            except BaseException as error:
+                future.set_exception(error)
+
     def _check(self, _done: int) -> None:
         if self._closed:
-            raise AbandonedError
+            raise _AbandonedError
 
     def _place(self, simulator: Simulator) -> str | None:
         """Each worker has a task in reserve, so that none waits while results are stored."""
-        if simulator.is_compiled:
+        if simulator.is_compiled or not simulator.recipe:
             return "kernel" if len(self._running["kernel"]) < 2 * self.size + 1 else None
         if not self._running["python"]:
             self._python_since = self._python_since or time.monotonic()
@@ -112,7 +163,7 @@ class Cores:
         self._processes = ProcessPoolExecutor(
             self.size - 1, initializer=_serve, initargs=(os.getpid(),)
         )
-        return self._processes.submit(_import_engine)
+        return self._processes.submit(_is_ready)
 
 
 def _serve(parent: int) -> None:
@@ -128,5 +179,13 @@ def _serve(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _import_engine() -> None:
-    import clio_mc.engine.simulate  # noqa: F401
+def _is_ready() -> None:
+    """Returns once a new process has imported the engine."""
+
+
+@atexit.register
+def _let_batches_end() -> None:
+    """Joblib's threads are daemons, and a kernel must not outlive the memory that it runs in."""
+    for thread in threading.enumerate():
+        if thread.name == _WORKER:
+            thread.join(_LAST_BATCH_SECONDS)

@@ -1,30 +1,43 @@
-"""Handing out ranges of replications to a pool, in tasks sized by how long the last ones took.
+"""The one driver, under `simulate`, `fit` and studies alike.
 
-No draw depends on how the ranges are cut, so the cutting is free to follow the clock.
+It hands ranges of replications to a pool, in tasks sized by how long the last ones took. No draw
+depends on how the ranges are cut, so the cutting is free to follow the clock.
 """
 
 import queue
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from clio_kernels.lanes import WIDTH
 from clio_mc.core.plan import Arrays
 from clio_mc.core.ranges import Ranges, count
+from clio_mc.engine.draws import Draws
 from clio_mc.engine.simulator import Simulator
 
 _TASK_BYTES = 2**23
 _SHORTEST_TASK_SECONDS = 0.005
 _POLL_SECONDS = 0.1
 
+Advance: TypeAlias = Callable[[int], None] | None
+
 
 class Job:
-    """Some replications of one simulator. `label` is the caller's own."""
+    """Some replications of one simulator. `label` is the caller's own.
 
-    def __init__(self, simulator: Simulator, ranges: Ranges, label: Any = None) -> None:
-        self.simulator, self.label = simulator, label
+    A task that runs in this process writes straight `into` the caller's arrays, if it has any.
+    """
+
+    def __init__(
+        self,
+        simulator: Simulator,
+        ranges: Ranges,
+        label: Any = None,
+        into: Mapping[str, Draws] | None = None,
+    ) -> None:
+        self.simulator, self.label, self.into = simulator, label, into
         self.cost = simulator.cost * count(ranges)
         self.ranges = deque(ranges)
         self._timed: tuple[int, float] | None = None
@@ -42,6 +55,13 @@ class Job:
         if start + size < stop:
             self.ranges.appendleft((start + size, stop))
         return start, min(start + size, stop)
+
+    def compute(self, start: int, stop: int, advance: Advance = None) -> "Computed":
+        if self.into is None:
+            return compute(self.simulator, start, stop, advance)
+        began, rows = time.perf_counter(), {k: v.rows(start, stop) for k, v in self.into.items()}
+        self.simulator.fill(start, stop, rows, advance)
+        return Computed(start, stop, {}, {}, time.perf_counter() - began)
 
     def record(self, done: int, seconds: float) -> None:
         self._timed = done, seconds
@@ -67,7 +87,7 @@ class Pool(Protocol):
 
     def has_room(self, simulator: Simulator) -> bool: ...
 
-    def submit(self, simulator: Simulator, start: int, stop: int) -> "Future[Computed]": ...
+    def submit(self, job: Job, start: int, stop: int) -> "Future[Computed]": ...
 
     def result(self, future: "Future[Computed]") -> Computed | None:
         """None if the task was lost and should be tried again."""
@@ -75,9 +95,7 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
-def compute(
-    simulator: Simulator, start: int, stop: int, advance: Callable[[int], None] | None = None
-) -> Computed:
+def compute(simulator: Simulator, start: int, stop: int, advance: Advance = None) -> Computed:
     began = time.perf_counter()
     draws = simulator.run(start, stop, advance)
     arrays = {
@@ -93,19 +111,22 @@ def completed(
 ) -> Iterator[tuple[Job, Computed]]:
     """Yield the jobs' results as they come. `poll` is called often, and may raise to stop."""
     waiting = deque(jobs)
-    # Even a short run is cut finely enough for every worker to have a share.
-    share = max(sum(job.cost for job in waiting) / (4e9 * pool.size), _SHORTEST_TASK_SECONDS)
+    left = sum(job.cost for job in waiting)
     began = time.monotonic()
     running: dict[Future[Computed], tuple[Job, tuple[int, int]]] = {}
     finished: queue.SimpleQueue[Future[Computed]] = queue.SimpleQueue()
 
     def hand_out() -> None:
-        seconds = min(pool.task_seconds, max(share, (time.monotonic() - began) / 20))
+        nonlocal left
         while waiting and pool.has_room(waiting[0].simulator):
             job = waiting[0] if waiting[0].ranges else None
             if job:
-                taken = job.take(seconds)
-                future = pool.submit(job.simulator, *taken)
+                # Tasks shrink with the work left, so that the workers finish together.
+                share, elapsed = left / (4e9 * pool.size), time.monotonic() - began
+                seconds = max(share, elapsed / 50, _SHORTEST_TASK_SECONDS)
+                taken = job.take(min(seconds, pool.task_seconds))
+                left -= (taken[1] - taken[0]) * job.simulator.cost
+                future = pool.submit(job, *taken)
                 running[future] = job, taken
                 future.add_done_callback(finished.put)
             if not waiting[0].ranges:

@@ -65,7 +65,9 @@ def unpack(plan: Plan, slots: Floats, draws: Draws) -> None:
     if "status" in values:
         status[status == Status.OK] = values.pop("status")[status == Status.OK]
     failed = np.flatnonzero(status)
+    details = {output.name for output in plan.outputs if output.detail}  # They may show the cause.
     for name in values.keys() & draws.keys():
         with np.errstate(invalid="ignore"):
             draws[name][:] = values[name]
-        draws[name][failed] = np.nan if draws[name].dtype.kind == "f" else -1
+        if name not in details:
+            draws[name][failed] = np.nan if draws[name].dtype.kind == "f" else -1

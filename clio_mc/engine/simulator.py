@@ -6,6 +6,7 @@ import hashlib
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from clio_kernels.driver import Pipeline
 from clio_kernels.lanes import WIDTH
 from clio_kernels.random.streams import STREAM_VERSION
 from clio_mc.core import limits
-from clio_mc.core.errors import InputError
+from clio_mc.core.errors import InputError, whole_number
 from clio_mc.core.functions import FAILURES, Function, describe_error
 from clio_mc.core.layout import Floats
 from clio_mc.core.plan import Plan, Status
@@ -30,7 +31,7 @@ _FOR_STATISTICS = 1  # Sets a statistic's generator apart from the process's.
 
 def stream_key(seed: int, process: Process, length: int) -> bytes:
     """All that a cell's draws depend on, besides the replication's index."""
-    identity = [STREAM_VERSION, seed, process._stream_identity(), length]
+    identity = [STREAM_VERSION, seed, process.stream_identity(), length]
     return hashlib.blake2b(json.dumps(identity, sort_keys=True).encode()).digest()
 
 
@@ -47,9 +48,9 @@ class Simulator:
         self.key = stream_key(seed, process, length)
         self.recipe: Callable[[], Simulator] | None = None
         self.functions: list[Function] = []
-        self._shape = length, process._dimension
-        self._source = process._source(length)
-        self._drawing_cost = process._cost(length)
+        self._shape = length, process.width
+        self._source = process.source(length)
+        self._drawing_cost = process.cost(length)
         self._use(plans)
 
     def _use(self, plans: Mapping[str, Plan]) -> None:
@@ -180,10 +181,14 @@ class Simulator:
         return data, drawn
 
 
+def check_seed(seed: Any) -> int:
+    return whole_number("seed", seed, 0, 2**128)
+
+
 def check_process(process: Process, length: int) -> int:
     """Refuse a process past the limits; else return the bytes that one worker needs."""
     limits.check_lags(process, 1)
-    return limits.check_sample(length, process._dimension, getattr(process, "burn_in", 0))
+    return limits.check_sample(length, process.width, getattr(process, "burn_in", 0))
 
 
 @contextlib.contextmanager

@@ -5,18 +5,15 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from clio_mc.core.laws import Law
-from clio_mc.core.plan import Plan
+from clio_mc.core.plan import Output
 from clio_mc.inference import surface_file
 from clio_mc.inference.response import Response
 from clio_mc.inference.verdicts import Laws
-
-if TYPE_CHECKING:
-    from clio_mc.methods.base import Method
 
 FOLDER = Path(__file__).parent / "surfaces"
 
@@ -53,15 +50,24 @@ def file_stem(name: str, *values: Any) -> str:
     return "-".join([name, *map(str, values)]).lower()
 
 
-def registered_laws(method: "Method", plan: Plan, dimension: int) -> Laws:
-    """The limits of the plan's tests, as far as `LIMITS` and the files have them."""
-    limit = LIMITS.get(method.name)
-    if limit is None or method._chosen().keys() - {*limit.keys, *limit.free}:
+def registered_laws(
+    name: str,
+    options: Mapping[str, Any],
+    chosen: Collection[str],
+    tests: Sequence[Output],
+    dimension: int,
+) -> Laws:
+    """The limits of a method's tests, as far as `LIMITS` and the files have them.
+
+    `chosen` names the `options` that are not at their defaults.
+    """
+    limit = LIMITS.get(name)
+    if limit is None or set(chosen) - {*limit.keys, *limit.free}:
         return {}
-    stem = file_stem(limit.source or method.name, *(getattr(method, key) for key in limit.keys))
+    stem = file_stem(limit.source or name, *(options[key] for key in limit.keys))
     laws: Laws = {}
-    for test in plan.tests:
-        output = limit.outputs.get(getattr(method, "test_type", test.name), test.name)
+    for test in tests:
+        output = limit.outputs.get(options.get("test_type", test.name), test.name)
         if law := limiting_law(stem, output, dimension):
             laws[test.name] = [law]
     return laws

@@ -13,9 +13,9 @@ from clio_kernels.compiler import Bound
 from clio_mc.core.errors import InputError
 from clio_mc.core.laws import SimulatedLaw
 from clio_mc.core.plan import Plan
-from clio_mc.engine.simulate import run_in_memory
+from clio_mc.engine.cores import worker_count
+from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator, stream_key
-from clio_mc.engine.workers import worker_count
 from clio_mc.inference.resampling import is_resampled
 from clio_mc.processes.base import Process
 
@@ -51,11 +51,12 @@ class Sampling(NamedTuple):
     seed: int = DEFAULT_SEED
     workers: int | None = None
     progress: bool | None = None
+    insists: bool = True  # whether giving `replications` rules out the limit for a long sample
 
 
 def default_replications(null: Null, counts: Sequence[int] = REPLICATIONS) -> int:
     """The most that the null's cost allows, which is the same on every machine."""
-    cost = null.process._cost(null.length) + null.plan.cost
+    cost = null.process.cost(null.length) + null.plan.cost
     affordable = [count for count in counts if count * cost <= _BUDGET_NANOSECONDS]
     affordable += [count for count in _FEWEST_REPLICATIONS if count * cost <= _PATIENCE_NANOSECONDS]
     return max(affordable, default=_FEWEST_REPLICATIONS[-1])

@@ -32,10 +32,10 @@ class _Resampled(Process):
     wild: bool
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return self.fitted.ar.shape[1]
 
-    def _source(self, length: int) -> Source:
+    def source(self, length: int) -> Source:
         model = self.fitted
         if len(model.presample) + len(model.residuals) != length:
             raise ValueError("a bootstrap sample is as long as the data")
@@ -43,10 +43,10 @@ class _Resampled(Process):
         shocks = model.residuals - (0 if self.wild else model.residuals.mean(axis=0))
         return resampled_var.bind(model.ar, model.presample.T, model.forcing.T, shocks.T, self.wild)
 
-    def _cost(self, length: int) -> float:
-        return length * (self._dimension + 0.2 * self.fitted.ar.size)
+    def cost(self, length: int) -> float:
+        return length * (self.width + 0.2 * self.fitted.ar.size)
 
-    def _specification(self) -> dict[str, Any]:
+    def specification(self) -> dict[str, Any]:
         """Without the estimates, so that neither units nor rounding change what is drawn."""
         return {"kind": "resampled", "wild": self.wild}
 

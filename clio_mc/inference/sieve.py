@@ -5,10 +5,35 @@ The level is estimated and then dropped. A sieve fitted to the differences alone
 stationary series for one with a negative moving average, and so lose much power.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
-from clio_mc.core.layout import Floats
-from clio_mc.inference.resampling import Fitted, in_levels
+from clio_mc.core.layout import Data, Floats
+from clio_mc.inference.nulls import Null
+from clio_mc.inference.resampling import Fitted, in_levels, resampled
+
+
+def unit_root_bootstrap(nulls: Sequence[Null], data: Data, scheme: str, terms: int) -> list[Null]:
+    """For one series whose `nulls` are the plain random walk; tests with a standard law keep it.
+
+    The trend has `terms` powers of time, from the constant.
+    """
+    plain = {"kind": "random_walk"}, data.layout.length
+    if any((null.process.specification(), null.length) != plain for null in nulls):
+        return []
+    data.layout.require_length(terms + 6, "the bootstrap")
+    fitted = fit_sieve(data.values[:, 0], terms)
+    words = f"the {scheme} bootstrap of a unit root with AR({len(fitted.ar) - 1}) differences"
+    return [
+        null._replace(
+            process=resampled(fitted, scheme),
+            plan=replace(null.plan, keep=frozenset(t.name for t in null.plan.tests if not t.law)),
+            description=words,
+        )
+        for null in nulls
+    ]
 
 
 def fit_sieve(y: Floats, terms: int) -> Fitted:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from clio_mc.core.errors import InputError, located, probability, unknown
-from clio_mc.core.laws import LEVELS
+from clio_mc.core.laws import LEVELS, Law
+from clio_mc.core.plan import split_element
 from clio_mc.inference import surface_file
 from clio_mc.inference.response import Response, TabulatedLaw
 from clio_mc.inference.surface_file import Responses
@@ -135,3 +136,19 @@ class Surface:
             )
         words = f"a response surface fitted to lengths {shortest} to {longest}, at length {length}"
         return response.law(float(length), words)
+
+
+def laws_at(surface: Surface, length: int, dimension: int) -> tuple[dict[str, list[Law]], int]:
+    """By test, a law for each element that the surface has; and the longest length fitted."""
+    longest = max(surface._response(None, dimension).lengths)
+    laws: dict[str, list[Law]] = {}
+    for (output, size), response in surface._responses.items():
+        if size == dimension:
+            laws.setdefault(split_element(output)[0], []).append(surface._law(response, length))
+    return laws, longest
+
+
+def joined(parts: Sequence[Surface]) -> Surface:
+    """One surface from those of one method at different dimensions."""
+    study = parts[0].study | {"cells": [cell for part in parts for cell in part.study["cells"]]}
+    return Surface(study, {key: fit for part in parts for key, fit in part._responses.items()})

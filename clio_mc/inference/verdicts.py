@@ -1,13 +1,12 @@
 """The p-values and critical values of a plan's tests, under their result keys."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from clio_mc.core.laws import LEVELS, Law, StandardLaw
 from clio_mc.core.plan import Output, Plan
-from clio_mc.inference.nulls import Null, Sampling, simulated_laws
 
 Laws = dict[str, Sequence[Law]]
 """By test: one law, or one for each element of a test that has several."""
@@ -18,20 +17,9 @@ def key(test: str, part: str) -> str:
     return part if test == "statistic" else f"{test}_{part}"
 
 
-def standard_laws(plan: Plan) -> Laws:
+def standard_laws(tests: Sequence[Output]) -> Laws:
     """Those of the tests that need no simulation."""
-    return {test.name: [test.law] for test in plan.tests if test.law}
-
-
-def null_laws(plan: Plan, nulls: Callable[[], Sequence[Null]], sampling: Sampling) -> Laws:
-    """Each test's standard law if it has one, else element i's under the i-th null."""
-    simulated = []
-    if any(test.law is None for test in plan.tests):
-        simulated = [simulated_laws(null, sampling) for null in nulls()]
-    return {
-        test.name: [test.law] if test.law else [laws[test.name] for laws in simulated]
-        for test in plan.tests
-    }
+    return {test.name: [test.law] for test in tests if test.law}
 
 
 def verdicts(plan: Plan, values: Mapping[str, Any], laws: Laws) -> dict[str, Any]:

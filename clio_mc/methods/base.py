@@ -1,13 +1,16 @@
 """What every method shares. One definition serves data and simulation.
 
-A method states its options as fields and writes `_plan`. The other hooks have defaults
-that suit a unit-root test.
+A method states its options as fields and writes `_plan`; its other private members have defaults
+that suit a unit-root test. The layers below never see it. They get two plain values: `plan`, for
+the engine, and `null_model`, for inference.
 """
 
 import abc
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from clio_mc.core.errors import InputError, whole_number
 from clio_mc.core.layout import Data, Floats, Layout
@@ -15,16 +18,19 @@ from clio_mc.core.limits import check_lags
 from clio_mc.core.options import Options
 from clio_mc.core.plan import Plan, Status
 from clio_mc.data.checks import as_data, explain_singularity, require_noise
-from clio_mc.engine.simulate import check_seed
+from clio_mc.engine.simulator import check_seed
 from clio_mc.engine.single import evaluate
-from clio_mc.inference.choice import check_request, choose, unit_root_bootstrap
+from clio_mc.inference.choice import check_request, choose
 from clio_mc.inference.limits import registered_laws
+from clio_mc.inference.model import NullModel
 from clio_mc.inference.nulls import DEFAULT_SEED, Null, Sampling
-from clio_mc.inference.result import Result
+from clio_mc.inference.sieve import unit_root_bootstrap
 from clio_mc.inference.surface import Surface
 from clio_mc.inference.verdicts import Laws, verdicts
 from clio_mc.processes.base import Process
 from clio_mc.processes.linear import RandomWalk
+from clio_mc.results.contents import Contents
+from clio_mc.results.result import Result
 
 
 class Request(NamedTuple):
@@ -39,7 +45,7 @@ class Method(Options):
     name: ClassVar[str]
     title: ClassVar[str]
     _hypotheses: ClassVar[tuple[str, str] | None] = None  # the null and the alternative, in words
-    _variables: ClassVar[tuple[int, int | None]] = (1, 1)  # the fewest and the most it takes
+    variable_range: ClassVar[tuple[int, int | None]] = (1, 1)  # the fewest and the most it takes
     _allows_gaps: ClassVar[bool] = False  # NaN inside the sample reaches the plan
     # So does NaN at the ends of single columns; with both, so does a column that is all NaN.
     _allows_ragged: ClassVar[bool] = False
@@ -51,7 +57,7 @@ class Method(Options):
 
     def _plan_for(self, data: Data) -> Plan:
         """The plan that `fit` uses, for a method that must see which values are missing."""
-        return self._prepare(data.layout)
+        return self.plan(data.layout)
 
     def _null_process(self, layout: Layout) -> tuple[Process, str]:
         """A process under which the null holds, and its description."""
@@ -65,7 +71,7 @@ class Method(Options):
     def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
         """One null, or one for each element of the tests. `values` is None without data."""
         process, words = self._null_process(layout)
-        return [Null(process, self._prepare(layout), layout.length, words, (self, layout))]
+        return [Null(process, self.plan(layout), layout.length, words, (self, layout))]
 
     @property
     def _null_uses_data(self) -> bool:
@@ -76,16 +82,30 @@ class Method(Options):
 
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         """As `_nulls`, with processes fitted to the data; empty if there is no bootstrap."""
-        return unit_root_bootstrap(self, data, scheme)
+        if data.layout.dimension > 1 or not np.isfinite(data.values).all():
+            return []
+        if all(test.law for test in self.plan(data.layout).tests):
+            return []
+        nulls = self._nulls(data.layout, data.values)
+        return unit_root_bootstrap(nulls, data, scheme, 1 + self._trend_degree)
+
+    @property
+    def _trend_degree(self) -> int:
+        return str(getattr(self, "trend", "ct")).count("t")
 
     def _limits(self, layout: Layout, plan: Plan) -> Laws:
         """The limiting laws that are known, for tests without a standard one."""
-        return registered_laws(self, plan, layout.dimension)
+        return registered_laws(
+            self.name, dict(self), self.chosen_options(), plan.tests, layout.dimension
+        )
 
     def _check(self, data: Data) -> None:
         """Refuse data on which the statistic would mean nothing."""
         if not self._allows_gaps:
             require_noise(data, range(data.layout.dimension))
+
+    def _check_results(self, data: Data, values: dict[str, Any]) -> None:
+        """Name the cause of a failure, if the outputs marked `detail` show it."""
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         """Results to add or restate on data, such as dates by label. `values` has any p-values."""
@@ -126,6 +146,7 @@ class Method(Options):
         plan = self._plan_for(sample)
         self._check(sample)
         values, status = evaluate(plan, sample.values)
+        self._check_results(sample, values)
         if status == Status.NOT_CONVERGED:
             raise InputError(f"{self.name} did not converge on these data. Try a simpler model.")
         if status != Status.OK:
@@ -133,18 +154,43 @@ class Method(Options):
         if plan.tests:
             values["inference"] = None
         if plan.tests and request.inference:
-            values["inference"], laws, caveats = choose(self, sample, plan, *request)
+            model = self._null_model(plan, sample.layout, sample)
+            values["inference"], laws, caveats = choose(model, *request)
             notes = [*notes, *caveats]
             values |= verdicts(plan, values, laws)
             sources = dict.fromkeys(laws[test.name][0].description for test in plan.tests)
             values["null_distribution"] = "; ".join(sources)
         values |= self._report(sample, values)
+        tails = {test.name: str(test.tail) for test in plan.tests}
         return Result(
-            self, sample, values, {test.name: str(test.tail) for test in plan.tests}, notes
+            Contents(self, self._hypotheses, self._plot, sample, values, tails, tuple(notes))
         )
 
-    def _prepare(self, layout: Layout) -> Plan:
-        fewest, most = self._variables
+    def null_model(self, layout: Layout, data: Data | None = None) -> NullModel:
+        """The null of the tests on a sample of this size. Only data give it a bootstrap."""
+        plan = self.plan(layout) if data is None else self._plan_for(data)
+        return self._null_model(plan, layout, data)
+
+    def _null_model(self, plan: Plan, layout: Layout, data: Data | None) -> NullModel:
+        bind = functools.partial
+        return NullModel(
+            self.name,
+            self.specification,
+            plan.tests,
+            layout,
+            simulated=bind(self._nulls, layout, None if data is None else data.values),
+            bootstraps={s: bind(self._bootstrap, data, s) for s in self._bootstraps if data},
+            limits=bind(self._limits, layout, plan),
+            key=None if self._null_uses_data else (self, layout),
+        )
+
+    def plan_from(self, layout: Layout, samples: Iterable[Floats]) -> Plan:
+        """The plan for a simulation that starts with `samples`, which are drawn only if read."""
+        return self.plan(layout)
+
+    def plan(self, layout: Layout) -> Plan:
+        """What the engine runs on samples of this size."""
+        fewest, most = self.variable_range
         if not fewest <= layout.dimension <= (most or layout.dimension):
             up_to = f"{fewest} to {most}" if most else f"at least {fewest}"
             wanted = fewest if fewest == most else up_to
@@ -158,15 +204,9 @@ class Method(Options):
             return _cached_plan.__wrapped__(self, layout)
         return _cached_plan(self, layout)
 
-    def _specification(self) -> dict[str, Any]:
+    def specification(self) -> dict[str, Any]:
         """The table that states this method in a study."""
-        return {"method": self.name, **self._chosen()}
-
-
-def extended(result: Result, notes: Sequence[str] = (), **more: Any) -> Result:
-    """A copy with further notes, and further or restated results."""
-    values = result._values | more
-    return Result(result.method, result._data, values, result._tests, [*result.notes, *notes])
+        return {"method": self.name, **self.chosen_options()}
 
 
 @functools.lru_cache(maxsize=32)

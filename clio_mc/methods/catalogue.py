@@ -6,11 +6,10 @@ Each subject's `METHODS` maps a method's name to "module.Class" within that subj
 import functools
 import importlib
 import pkgutil
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import clio_mc.methods
-from clio_mc.core.errors import InputError, unknown
+from clio_mc.core.errors import unknown
 
 if TYPE_CHECKING:
     from clio_mc.methods.base import Method
@@ -43,22 +42,3 @@ def method_class(name: Any) -> type["Method"]:
 def method(name: str, /, **options: Any) -> "Method":
     """The method of that name with those options; `clio-mc list` shows the names."""
     return method_class(name)(**options)
-
-
-def as_method(given: Any) -> "Method":
-    """A method from itself, from a function, or from its table in a study."""
-    from clio_mc.core.functions import custom_options
-    from clio_mc.methods.base import Method
-    from clio_mc.methods.custom import Statistic
-
-    if isinstance(given, Method):
-        return given
-    if (custom := custom_options(given, "method")) is not None:
-        return Statistic(**custom)
-    if not isinstance(given, Mapping):
-        raise InputError(f"a method such as cm.ADF(), or a table, is needed, not {given!r:.80}.")
-    options = dict(given)
-    if "method" not in options:
-        keys = ", ".join(map(str, options)) or "nothing"
-        raise InputError(f"the key 'method' is missing, as in method = \"adf\"; found {keys}.")
-    return method(options.pop("method"), **options)

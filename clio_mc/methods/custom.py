@@ -26,7 +26,7 @@ class Statistic(Method):
 
     name = "custom"
     title = "User's statistic"
-    _variables = (1, None)
+    variable_range = (1, None)
 
     function: Any
     """The function, or its import path."""
@@ -43,7 +43,7 @@ class Statistic(Method):
         options = {"function": function, "tail": tail, "arguments": arguments}
         super().__init__(**options)
 
-    def _chosen(self) -> dict[str, Any]:
+    def chosen_options(self) -> dict[str, Any]:
         return {name: value for name, value in self if value}
 
     def _plan(self, layout: Layout) -> Plan:
@@ -56,6 +56,9 @@ class Statistic(Method):
 
     def _plan_for(self, data: Data) -> Plan:
         return self._plan_from([data.values])
+
+    def plan_from(self, layout: Layout, samples: Iterable[Floats]) -> Plan:
+        return self._plan_from(samples)
 
     def _plan_from(self, samples: Iterable[Floats]) -> Plan:
         """The outputs are those of the first sample on which the function succeeds."""

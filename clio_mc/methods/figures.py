@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from clio_mc.core.layout import Floats, Layout
-from clio_mc.inference.result import Result
+from clio_mc.results.result import Result
 
 
 def panels_over_time(result: Result, figure: Any, count: int) -> tuple[Any, Floats]:
@@ -14,7 +14,7 @@ def panels_over_time(result: Result, figure: Any, count: int) -> tuple[Any, Floa
     figure.set_figheight(max(4.5, 1.9 * count))
     panels = figure.subplots(count, sharex=True, squeeze=False)[:, 0]
     panels[0].set_title(result.method.title)
-    return panels, period_axis(panels[-1], result._data.layout)
+    return panels, period_axis(panels[-1], result.sample.layout)
 
 
 def period_axis(axes: Any, layout: Layout) -> Floats:
@@ -31,12 +31,12 @@ def period_axis(axes: Any, layout: Layout) -> Floats:
 
 def series_name(result: Result, column: int = 0) -> str:
     """Escaped, so that Matplotlib will not read it as mathematics."""
-    return result._data.layout.names[column].replace("$", r"\$")
+    return result.sample.layout.names[column].replace("$", r"\$")
 
 
 def plot_trend_and_cycle(result: Result, figure: Any) -> None:
     (upper, lower), time = panels_over_time(result, figure, 2)
-    (data,) = upper.plot(time, result._data.values[:, 0], color="0.6", linewidth=0.9)
+    (data,) = upper.plot(time, result.sample.values[:, 0], color="0.6", linewidth=0.9)
     (trend,) = upper.plot(time, result.trend)
     upper.legend([data, trend], [series_name(result), "trend"], frameon=False)
     lower.axhline(0, color="0.7", linewidth=0.8)

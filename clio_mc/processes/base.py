@@ -30,29 +30,29 @@ class Process(Options):
 
     @property
     @abc.abstractmethod
-    def _dimension(self) -> int: ...
+    def width(self) -> int: ...
 
     @abc.abstractmethod
-    def _source(self, length: int) -> Source: ...
+    def source(self, length: int) -> Source: ...
 
-    def _ready(self, length: int) -> Self:
+    def ready(self, length: int) -> Self:
         """The process with whatever only a trial can show filled in."""
         return self
 
-    def _layout(self, length: int) -> Layout:
-        return Layout.unlabelled(length, self._dimension)
+    def layout(self, length: int) -> Layout:
+        return Layout.unlabelled(length, self.width)
 
-    def _cost(self, length: int) -> float:
+    def cost(self, length: int) -> float:
         """Rough nanoseconds per replication."""
-        return float(length * self._dimension)
+        return float(length * self.width)
 
-    def _specification(self) -> dict[str, Any]:
+    def specification(self) -> dict[str, Any]:
         """The table that states this process in a study."""
-        return {"kind": self.kind, **self._chosen()}
+        return {"kind": self.kind, **self.chosen_options()}
 
-    def _stream_identity(self) -> dict[str, Any]:
+    def stream_identity(self) -> dict[str, Any]:
         """What keys its random streams."""
-        return self._specification()
+        return self.specification()
 
 
 def as_process(given: Any) -> Process:

@@ -41,13 +41,13 @@ class Structural(Process):
     """The number of independent series."""
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return self.dimension
 
-    def _cost(self, length: int) -> float:
+    def cost(self, length: int) -> float:
         return 3.0 * length * self.dimension
 
-    def _source(self, length: int) -> Source:
+    def source(self, length: int) -> Source:
         trend = self.sigma2_irregular, self.sigma2_level, self.sigma2_slope
         deviations = np.sqrt([*trend, self.sigma2_cycle, self.sigma2_cycle])
         return structural_process.bind(

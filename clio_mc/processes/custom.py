@@ -39,21 +39,21 @@ class Custom(Process):
         super().__init__(**options)
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return self.dimension or 1
 
-    def _chosen(self) -> dict[str, Any]:
+    def chosen_options(self) -> dict[str, Any]:
         return {name: value for name, value in self if value}
 
-    def _stream_identity(self) -> dict[str, Any]:
+    def stream_identity(self) -> dict[str, Any]:
         # Neither the module nor the code: moving or compiling a function changes no draw.
         return {"kind": self.kind, "name": self.function.name, "arguments": self.arguments}
 
-    def _cost(self, length: int) -> float:
-        return 3e4 + 20.0 * length * self._dimension
+    def cost(self, length: int) -> float:
+        return 3e4 + 20.0 * length * self.width
 
-    def _ready(self, length: int) -> Self:
-        draw = self._source(length)
+    def ready(self, length: int) -> Self:
+        draw = self.source(length)
 
         def twice(seed: int) -> tuple[Floats, Floats]:
             return draw(np.random.default_rng(seed)).copy(), draw(np.random.default_rng(seed))
@@ -66,7 +66,7 @@ class Custom(Process):
             )
         return self.model_copy(update={"dimension": first.shape[1]})
 
-    def _source(self, length: int) -> Callable[[np.random.Generator], Floats]:
+    def source(self, length: int) -> Callable[[np.random.Generator], Floats]:
         keywords = functions.keywords(self.arguments)
         names = list(self.function.parameters)
         order = -1 if names[:1] == ["length"] or names[1:2] == ["rng"] else 1

@@ -16,7 +16,7 @@ from clio_mc.core.options import Options, PositiveReal
 class Distribution(Options):
     kind: ClassVar[str]
 
-    def _shocks(self, factor: Floats) -> Shocks:
+    def shocks(self, factor: Floats) -> Shocks:
         return Shocks(0.0, 1.0, (), factor)
 
 
@@ -33,7 +33,7 @@ class StudentT(Distribution):
     df: PositiveReal
     """Degrees of freedom."""
 
-    def _shocks(self, factor: Floats) -> Shocks:
+    def shocks(self, factor: Floats) -> Shocks:
         return Shocks(self.df, math.sqrt(1 - 2 / self.df) if self.df > 2 else 1.0, (), factor)
 
 
@@ -61,12 +61,12 @@ class GARCH(Distribution):
             )
         return self
 
-    def _shocks(self, factor: Floats) -> Shocks:
+    def shocks(self, factor: Floats) -> Shocks:
         slack = 1 - self.alpha - self.beta
         omega = slack if self.omega is None else self.omega
         innovations = StudentT(df=self.df) if self.df else Normal()
         garch = (omega, self.alpha, self.beta, omega / slack if slack > 0 else 1.0)
-        return innovations._shocks(factor)._replace(garch=garch)
+        return innovations.shocks(factor)._replace(garch=garch)
 
 
 def _as_distribution(given: Any) -> Distribution:
@@ -82,7 +82,7 @@ def _as_distribution(given: Any) -> Distribution:
 Errors = Annotated[
     Distribution,
     PlainValidator(_as_distribution),
-    PlainSerializer(lambda errors: {"kind": errors.kind, **errors._chosen()}),
+    PlainSerializer(lambda errors: {"kind": errors.kind, **errors.chosen_options()}),
 ]
 
 

@@ -48,16 +48,16 @@ class ARFIMA(Process):
         return self
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return self.dimension
 
     def _size(self, length: int) -> int:
         return transform_size(2 * (length + filter_reach(self.ar, self.ma)))
 
-    def _cost(self, length: int) -> float:
+    def cost(self, length: int) -> float:
         return self.dimension * (self._size(length) + transform_cost(self._size(length)))
 
-    def _source(self, length: int) -> Source:
+    def source(self, length: int) -> Source:
         eigenvalues = self._eigenvalues(length)
         size, time = len(eigenvalues), np.arange(1.0, length + 1)
         mean = np.polynomial.polynomial.polyval(time, self.mean) if self.mean else ()

@@ -53,22 +53,22 @@ class GrowthPanel(Process):
             raise InputError(
                 f"effect_variances takes one number, or {len(self.effects)}: one an effect."
             )
-        if self._dimension > 10**6:
+        if self.width > 10**6:
             raise InputError("a growth panel may have at most a million columns.")
         return self
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return self.units * len(self.effects)
 
-    def _layout(self, length: int) -> Layout:
+    def layout(self, length: int) -> Layout:
         variables = ["growth", *(f"x{i}" for i in range(1, len(self.effects)))]
         return Layout(length, tuple(f"{v}:{i + 1}" for v in variables for i in range(self.units)))
 
-    def _cost(self, length: int) -> float:
-        return 5e4 + length * (1e4 + 10 * self._dimension)
+    def cost(self, length: int) -> float:
+        return 5e4 + length * (1e4 + 10 * self.width)
 
-    def _source(self, length: int) -> Source:
+    def source(self, length: int) -> Source:
         units, terms = self.units, len(self.effects)
 
         def draw(random: np.random.Generator) -> Floats:

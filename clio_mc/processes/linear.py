@@ -42,43 +42,43 @@ class LinearProcess(Process):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self._dimension > MAX_DIMENSION:
+        if self.width > MAX_DIMENSION:
             raise InputError(f"a process may have at most {MAX_DIMENSION} variables.")
-        self._shocks()
-        self._recursion(0, burn_in=0)
+        self.shocks()
+        self.recursion(0, burn_in=0)
         return self
 
-    def _source(self, length: int) -> Source:
-        return linear_process.bind(self._shocks(), self._recursion(length, self.burn_in))
+    def source(self, length: int) -> Source:
+        return linear_process.bind(self.shocks(), self.recursion(length, self.burn_in))
 
-    def _cost(self, length: int) -> float:
-        return (length + self.burn_in) * (self._dimension + 0.2 * self._autoregression().size)
+    def cost(self, length: int) -> float:
+        return (length + self.burn_in) * (self.width + 0.2 * self._autoregression().size)
 
-    def _shocks(self) -> Shocks:
-        return self.errors._shocks(covariance_root(self.covariance, self._dimension))
+    def shocks(self) -> Shocks:
+        return self.errors.shocks(covariance_root(self.covariance, self.width))
 
-    def _recursion(self, length: int, burn_in: int) -> Recursion:
+    def recursion(self, length: int, burn_in: int) -> Recursion:
         ar, time = self._autoregression(), np.arange(1 - burn_in, length + 1.0)
         mean = self._polynomial("mean", self.mean, time[burn_in:])
         if self.seasonal:
-            pattern = self._by_variable("seasonal", self.seasonal)
+            pattern = self.by_variable("seasonal", self.seasonal)
             mean = pattern[:, np.arange(length) % len(self.seasonal)] + (mean if len(mean) else 0)
         forcing = self._polynomial("intercept, trend or drift", self._forcing(), time)
-        return Recursion(ar, (), np.zeros((self._dimension, len(ar))), forcing, burn_in, 0, mean)
+        return Recursion(ar, (), np.zeros((self.width, len(ar))), forcing, burn_in, 0, mean)
 
     def _polynomial(self, name: str, terms: tuple[PerVariable, ...], time: Floats) -> Floats:
-        coefficients = self._by_variable(name, terms)
+        coefficients = self.by_variable(name, terms)
         if not coefficients.any():
             return np.empty((0, 0))
         return np.asarray(np.polynomial.polynomial.polyval(time, coefficients.T))
 
-    def _by_variable(self, name: str, terms: tuple[PerVariable, ...]) -> Floats:
+    def by_variable(self, name: str, terms: tuple[PerVariable, ...]) -> Floats:
         """(variable, term), from terms that are each one number or one per variable."""
-        table = np.zeros((self._dimension, len(terms)))
+        table = np.zeros((self.width, len(terms)))
         for k, term in enumerate(terms):
-            if isinstance(term, tuple) and len(term) != self._dimension:
+            if isinstance(term, tuple) and len(term) != self.width:
                 raise InputError(
-                    f"{name} has {len(term)} values where there are {self._dimension} "
+                    f"{name} has {len(term)} values where there are {self.width} "
                     "variables; give one number, or one for each."
                 )
             table[:, k] = term
@@ -95,7 +95,7 @@ class RandomWalk(LinearProcess):
     """The mean step: one number, or one for each walk."""
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return self.dimension
 
     def _autoregression(self) -> Floats:
@@ -104,17 +104,17 @@ class RandomWalk(LinearProcess):
     def _forcing(self) -> tuple[PerVariable, ...]:
         return (self.drift,)
 
-    def _recursion(self, length: int, burn_in: int) -> Recursion:
-        recursion = super()._recursion(length, burn_in)
+    def recursion(self, length: int, burn_in: int) -> Recursion:
+        recursion = super().recursion(length, burn_in)
         if burn_in:  # Summing starts after the burn-in, so a walk that remembers it is a VAR.
             size = self.dimension
             return recursion._replace(ar=np.eye(size)[None], presample=np.zeros((size, 1)))
         return recursion._replace(integration=1)
 
-    def _source(self, length: int) -> Source:
-        if self._chosen().keys() <= {"dimension", "drift"}:
+    def source(self, length: int) -> Source:
+        if self.chosen_options().keys() <= {"dimension", "drift"}:
             return gaussian_walk.bind(np.broadcast_to(self.drift, self.dimension))
-        return super()._source(length)
+        return super().source(length)
 
 
 class _Equation(LinearProcess):
@@ -142,14 +142,14 @@ class ARMA(_Equation):
     """The number of series, each with these coefficients."""
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return self.dimension
 
     def _autoregression(self) -> Floats:
         return np.reshape(self.ar, (-1, 1, 1)) * np.eye(self.dimension)
 
-    def _recursion(self, length: int, burn_in: int) -> Recursion:
-        return super()._recursion(length, burn_in)._replace(ma=self.ma)
+    def recursion(self, length: int, burn_in: int) -> Recursion:
+        return super().recursion(length, burn_in)._replace(ma=self.ma)
 
 
 class ARIMA(ARMA):
@@ -159,19 +159,19 @@ class ARIMA(ARMA):
     d: Count = 1
     """The order of integration."""
 
-    def _recursion(self, length: int, burn_in: int) -> Recursion:
-        return super()._recursion(length, burn_in)._replace(integration=self.d)
+    def recursion(self, length: int, burn_in: int) -> Recursion:
+        return super().recursion(length, burn_in)._replace(integration=self.d)
 
 
 class _System(_Equation):
     initial: Rows = ()
     """The values before the first, as (order, variable), oldest first."""
 
-    def _recursion(self, length: int, burn_in: int) -> Recursion:
-        recursion = super()._recursion(length, burn_in)
+    def recursion(self, length: int, burn_in: int) -> Recursion:
+        recursion = super().recursion(length, burn_in)
         if not self.initial:
             return recursion
-        presample = rectangular("initial", self.initial, (len(recursion.ar), self._dimension))
+        presample = rectangular("initial", self.initial, (len(recursion.ar), self.width))
         return recursion._replace(presample=presample.T)
 
 
@@ -183,13 +183,13 @@ class VAR(_System):
     """The matrices A1, A2, ..., each with a row per equation."""
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         if not self.coefficients or not self.coefficients[0]:
             raise InputError("coefficients is empty; give at least the matrix of lag 1.")
         return len(self.coefficients[0])
 
     def _autoregression(self) -> Floats:
-        return _square_matrices("coefficients", self.coefficients, self._dimension)
+        return _square_matrices("coefficients", self.coefficients, self.width)
 
 
 class VECM(_System):
@@ -207,13 +207,13 @@ class VECM(_System):
     """The matrices of the lagged differences."""
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         if not self.alpha:
             raise InputError("alpha is empty; give it a row for each variable.")
         return len(self.alpha)
 
     def _autoregression(self) -> Floats:
-        size = self._dimension
+        size = self.width
         shape = size, len(self.alpha[0])
         impact = rectangular("alpha", self.alpha, shape) @ rectangular("beta", self.beta, shape).T
         gamma = _square_matrices("gamma", self.gamma, size)

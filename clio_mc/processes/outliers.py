@@ -16,7 +16,7 @@ from clio_mc.processes.linear import LinearProcess, PerVariable, RandomWalk
 
 def _as_linear(given: Any) -> LinearProcess:
     process = as_process(given)
-    plain = type(process)._source in (LinearProcess._source, RandomWalk._source)
+    plain = type(process).source in (LinearProcess.source, RandomWalk.source)
     if not isinstance(process, LinearProcess) or not plain:
         raise InputError(
             f"outliers can be added to a random walk, ARIMA, VAR or VECM, not to {process.kind}."
@@ -33,7 +33,7 @@ class AdditiveOutliers(Process):
     process: Annotated[
         LinearProcess,
         PlainValidator(_as_linear),
-        PlainSerializer(lambda process: process._specification()),
+        PlainSerializer(lambda process: process.specification()),
     ] = RandomWalk()
     """y: a random walk, ARIMA, VAR or VECM."""
     size: PerVariable
@@ -49,24 +49,24 @@ class AdditiveOutliers(Process):
         return self
 
     @property
-    def _dimension(self) -> int:
-        return self.process._dimension
+    def width(self) -> int:
+        return self.process.width
 
     def _sizes(self) -> Floats:
-        return self.process._by_variable("size", (self.size,))[:, 0]
+        return self.process.by_variable("size", (self.size,))[:, 0]
 
-    def _cost(self, length: int) -> float:
-        return self.process._cost(length) + length
+    def cost(self, length: int) -> float:
+        return self.process.cost(length) + length
 
-    def _source(self, length: int) -> Source:
+    def source(self, length: int) -> Source:
         if max(self.periods, default=0) > length:
             raise InputError(
                 f"there is an outlier in period {max(self.periods)}, but the length is {length}. "
                 "Move it, or use a longer series."
             )
         shocks, recursion = (
-            self.process._shocks(),
-            self.process._recursion(length, self.process.burn_in),
+            self.process.shocks(),
+            self.process.recursion(length, self.process.burn_in),
         )
         added = np.outer(self._sizes(), np.isin(np.arange(1, length + 1), self.periods))
         recursion = recursion._replace(

@@ -47,34 +47,34 @@ class Panel(LinearProcess):
         return self
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return self.units
 
     def _autoregression(self) -> Floats:
         return np.empty((0, self.units, self.units))
 
     def _by_unit(self, name: str) -> Floats:
-        return self._by_variable(name, (getattr(self, name),))[:, 0]
+        return self.by_variable(name, (getattr(self, name),))[:, 0]
 
     def _uniform(self, name: str, spread: float) -> Uniform:
         return Uniform(self._by_unit(name) - spread, np.full(self.units, 2 * spread))
 
-    def _source(self, length: int) -> Source:
+    def source(self, length: int) -> Source:
         roots = self._uniform("rho", self.rho_spread)
         first_walk = self.units - int(self.unit_root_share * self.units + 0.5)
         roots.lowest[first_walk:], roots.width[first_walk:] = 1.0, 0.0
         factor = Factor(
-            self.errors._shocks(np.empty((0, 0))),
+            self.errors.shocks(np.empty((0, 0))),
             self._uniform("loading", self.loading_spread),
             self.factor_rho or 0.0,
             self.factor_rho is not None,
         )
-        mean = self._recursion(length, burn_in=0).mean
+        mean = self.recursion(length, burn_in=0).mean
         return factor_panel.bind(
-            self._shocks(), roots, self._by_unit("ar"), factor, self.burn_in, mean
+            self.shocks(), roots, self._by_unit("ar"), factor, self.burn_in, mean
         )
 
-    def _cost(self, length: int) -> float:
+    def cost(self, length: int) -> float:
         return 1.5 * (length + self.burn_in) * (self.units + 1)
 
 
@@ -86,14 +86,14 @@ class NullUnits(Process):
     integrated: bool
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return self.units
 
-    def _source(self, length: int) -> Source:
+    def source(self, length: int) -> Source:
         if self.integrated:
             return gaussian_walk.bind(np.zeros(self.units))
         noise, size = ARMA(), self.units
-        recursion = noise._recursion(length, burn_in=0)._replace(
+        recursion = noise.recursion(length, burn_in=0)._replace(
             ar=np.empty((0, size, size)), presample=np.empty((size, 0))
         )
-        return linear_process.bind(noise._shocks(), recursion)
+        return linear_process.bind(noise.shocks(), recursion)

@@ -39,8 +39,8 @@ class BrokenTrend(ARMA):
     innovational: bool = False
     """Put the breaks inside the autoregression, so that they build up as a shock does."""
 
-    def _recursion(self, length: int, burn_in: int) -> Recursion:
-        recursion = super()._recursion(length, burn_in)
+    def recursion(self, length: int, burn_in: int) -> Recursion:
+        recursion = super().recursion(length, burn_in)
         level, slope = (
             _each(name, getattr(self, name), self.breaks) for name in ("level", "slope")
         )
@@ -65,11 +65,11 @@ class _Switching(Process):
     """The variance of the shocks."""
 
     @property
-    def _dimension(self) -> int:
+    def width(self) -> int:
         return 1
 
     def _bind(self, schedule: Schedule) -> Source:
-        shocks = self.errors._shocks(covariance_root(self.covariance, 1))
+        shocks = self.errors.shocks(covariance_root(self.covariance, 1))
         return switching_autoregression.bind(shocks, schedule)
 
 
@@ -97,7 +97,7 @@ class SwitchingPersistence(_Switching):
             )
         return self
 
-    def _source(self, length: int) -> Source:
+    def source(self, length: int) -> Source:
         starts = np.append(0, _periods("breaks", self.breaks, length, length - 1))
         regime = np.searchsorted(starts, np.arange(length), side="right") - 1
         trend = self.drift * np.arange(1.0, length + 1)
@@ -129,7 +129,7 @@ class Bubbles(_Switching):
         _each("rho", self.rho or (1.0,), self.starts)
         return self
 
-    def _source(self, length: int) -> Source:
+    def source(self, length: int) -> Source:
         ends = [length if end == 1 else end for end in self.ends]
         dates = tuple(date for pair in zip(self.starts, ends, strict=True) for date in pair)
         spans = _periods("starts and ends", dates, length, length).reshape(-1, 2)

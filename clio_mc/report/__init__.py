@@ -1,1 +1,1 @@
-"""Summaries of stored draws, and the tables and pages that show them."""
+"""The summaries of a run as a table, figures or a page."""

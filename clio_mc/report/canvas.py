@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from clio_mc.report.pivot import label
+from clio_mc.typeset.pivot import label
 
 Figures = Iterator[tuple[str, Figure]]
 """(caption, figure), or nothing where there are no data for one."""

@@ -11,9 +11,9 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.laws import extremity
 from clio_mc.core.layout import Floats
 from clio_mc.report.canvas import MOST_PANELS, Figures, finish, new_panels, plain, spread, words
-from clio_mc.report.columns import Column
-from clio_mc.report.critical import Judge
 from clio_mc.report.factors import completing
+from clio_mc.summaries.columns import Column
+from clio_mc.summaries.critical import Judge
 
 MOST_LINES, MOST_DRAWS = 10, 200_000
 _SIZES = np.concatenate([np.arange(1, 10) / 1000, np.arange(2, 199) / 200])

@@ -10,9 +10,13 @@ import pandas as pd
 
 from clio_mc.core.errors import InputError
 from clio_mc.core.options import Count, OneOrMore, Options, Share
-from clio_mc.report.columns import columns_of, statistics_of
-from clio_mc.report.critical import Judge
-from clio_mc.report.document import (
+from clio_mc.report.factors import RESULTS
+from clio_mc.report.tables import arrange
+from clio_mc.store.reader import StoredRun
+from clio_mc.summaries.columns import columns_of, statistics_of
+from clio_mc.summaries.critical import Judge
+from clio_mc.summaries.summaries import SELECTED, Summaries
+from clio_mc.typeset.document import (
     Block,
     Heading,
     Paragraph,
@@ -23,10 +27,7 @@ from clio_mc.report.document import (
     as_text,
     picture,
 )
-from clio_mc.report.factors import RESULTS
-from clio_mc.report.latex import as_latex
-from clio_mc.report.run import SELECTED, Run
-from clio_mc.report.tables import arrange
+from clio_mc.typeset.latex import as_latex
 
 _ENDINGS = {
     ".txt": "terminal",
@@ -63,7 +64,7 @@ class Choices(Options):
     figures: Path | None = None
 
 
-def report(run: Run, choices: Choices, path: Path | None) -> str:
+def report(run: Summaries, stored: StoredRun, choices: Choices, path: Path | None) -> str:
     form = choices.format or (_ENDINGS.get(path.suffix.lower()) if path else "terminal")
     if path and (
         form is None
@@ -73,16 +74,18 @@ def report(run: Run, choices: Choices, path: Path | None) -> str:
         raise InputError(
             f"cannot write a report as {path.name}. End the name in {', '.join(_ENDINGS)}."
         )
-    kind = choices.summary or _usual_summary(run, choices)
+    kind = choices.summary or _usual_summary(stored, choices)
     summary = _summarise(run, kind, choices)
     layout = arrange(summary, choices.rows, choices.columns)
-    title, note = run.study.get("title") or run.path.stem, _note(run, kind, choices, summary)
+    title, note = run.study.get("title") or run.path.stem, _note(stored, kind, choices, summary)
     blocks: list[Block] = [
         Heading(title, 1),
         layout.table(choices.digits, choices.errors),
         Paragraph(note),
     ]
-    pictures = _pictures(run, kind, choices, summary) if form == "html" or choices.figures else []
+    pictures = (
+        _pictures(run, stored, kind, choices, summary) if form == "html" or choices.figures else []
+    )
     if form == "csv":  # Unless a layout is chosen, the long form, which software reads best.
         text = as_csv(layout.frame() if choices.rows or choices.columns else summary)
     elif form == "latex":
@@ -92,17 +95,16 @@ def report(run: Run, choices: Choices, path: Path | None) -> str:
         table = layout.table(choices.digits, choices.errors, slice(bool(groups), None))
         text = as_latex(table, title, note, groups)
     elif form == "html":
-        text = as_html(title, [*blocks, *pictures, *_failures(run), *_origin(run)])
+        text = as_html(title, [*blocks, *pictures, *_failures(stored), *_origin(run)])
     else:
-        text = (as_markdown if form == "markdown" else as_text)([*blocks, *_failures(run)])
+        text = (as_markdown if form == "markdown" else as_text)([*blocks, *_failures(stored)])
     if path:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
     return text
 
 
-def _usual_summary(run: Run, choices: Choices) -> str:
-    stored = run._stored
+def _usual_summary(stored: StoredRun, choices: Choices) -> str:
     outputs = [
         (key, about)
         for number, name in statistics_of(stored, choices.statistics)
@@ -119,7 +121,7 @@ def _usual_summary(run: Run, choices: Choices) -> str:
     return "frequencies" if selects else "quantiles"
 
 
-def _summarise(run: Run, kind: str, choices: Choices) -> pd.DataFrame:
+def _summarise(run: Summaries, kind: str, choices: Choices) -> pd.DataFrame:
     which: dict[str, Any] = {"statistics": choices.statistics, "output": choices.output}
     if kind == "rejection":
         return run.rejection_rates(choices.level, critical_value=choices.critical_value, **which)
@@ -136,11 +138,11 @@ def _summarise(run: Run, kind: str, choices: Choices) -> pd.DataFrame:
     return (run.bias if kind == "bias" else run.rmse)(choices.truth, **which)
 
 
-def _note(run: Run, kind: str, choices: Choices, summary: pd.DataFrame) -> str:
+def _note(stored: StoredRun, kind: str, choices: Choices, summary: pd.DataFrame) -> str:
     outputs = set(summary["output"]) - {"statistic"} if "output" in summary else set()
     note = _TITLES[kind].capitalize() + (f" of {min(outputs)}" if len(outputs) == 1 else "")
     if kind == "rejection":
-        judge = Judge(run._stored, choices.critical_value)
+        judge = Judge(stored, choices.critical_value)
         rules: dict[str, list[str]] = {}
         for name in summary["statistic"].unique():
             rules.setdefault(judge.describe(name), []).append(name)
@@ -151,15 +153,17 @@ def _note(run: Run, kind: str, choices: Choices, summary: pd.DataFrame) -> str:
         levels = ", ".join(f"{100 * level:g}%" for level in choices.level)
         note += f" at the {levels} level, with {' and '.join(said)}"
     fewest = summary["replications"].min()
-    note += f". {fewest:,} to " if fewest < run.replications else ". "
-    note += f"{run.replications:,} replications a cell"
+    note += f". {fewest:,} to " if fewest < stored.replications else ". "
+    note += f"{stored.replications:,} replications a cell"
     note += ", less any that failed." if summary["failed"].any() else "."
     return note + " Monte Carlo standard errors are in brackets." * choices.errors
 
 
-def _pictures(run: Run, kind: str, choices: Choices, summary: pd.DataFrame) -> list[Block]:
+def _pictures(
+    run: Summaries, stored: StoredRun, kind: str, choices: Choices, summary: pd.DataFrame
+) -> list[Block]:
     blocks: list[Block] = []
-    for name, drawn in _figures(run, kind, choices, summary):
+    for name, drawn in _figures(run, stored, kind, choices, summary):
         for number, (caption, figure) in enumerate(drawn):
             stem = name + (f"-{number + 1}" if number else "")
             with warnings.catch_warnings():
@@ -172,11 +176,11 @@ def _pictures(run: Run, kind: str, choices: Choices, summary: pd.DataFrame) -> l
 
 
 def _figures(
-    run: Run, kind: str, choices: Choices, summary: pd.DataFrame
+    run: Summaries, stored: StoredRun, kind: str, choices: Choices, summary: pd.DataFrame
 ) -> Iterator[tuple[str, Any]]:
     from clio_mc.report import distributions, figures
 
-    stored, judge = run._stored, Judge(run._stored, choices.critical_value)
+    judge = Judge(stored, choices.critical_value)
     if kind == "frequencies":
         counts = list(summary.columns[summary.columns.get_loc("statistic") + 1 :])
         yield (
@@ -207,10 +211,10 @@ def _figures(
         )
 
 
-def _failures(run: Run) -> list[Block]:
+def _failures(stored: StoredRun) -> list[Block]:
     rows = [
         [str(number), name, str(replication), message[:200]]
-        for number, cell in enumerate(run._stored.cells)
+        for number, cell in enumerate(stored.cells)
         for name, statistic in cell.statistics.items()
         for replication, message in sorted(statistic.messages.items())[:1]
     ]
@@ -218,7 +222,7 @@ def _failures(run: Run) -> list[Block]:
     return [Heading("First exceptions"), Table(header, rows[:20], labels=4)] if rows else []
 
 
-def _origin(run: Run) -> list[Block]:
+def _origin(run: Summaries) -> list[Block]:
     facts = {
         key: value for key, value in run.study.items() if value not in (None, "", {})
     } | run.provenance

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from clio_mc.report.document import Table
 from clio_mc.report.factors import completing, distinct
-from clio_mc.report.pivot import label
+from clio_mc.typeset.document import Table
+from clio_mc.typeset.pivot import label
 
 _ACROSS = ("statistic", "level", "probability")
 _MOST_ACROSS = 10

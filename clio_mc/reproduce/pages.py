@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from clio_mc.report.document import (
+from clio_mc.reproduce.catalogue import reproductions
+from clio_mc.reproduce.reproduction import Outcome, Reproduction
+from clio_mc.typeset.document import (
     Block,
     Heading,
     Paragraph,
@@ -15,8 +17,6 @@ from clio_mc.report.document import (
     as_markdown,
     write_csv,
 )
-from clio_mc.reproduce.catalogue import reproductions
-from clio_mc.reproduce.reproduction import Outcome, Reproduction
 
 _INDEX_TITLE = "# Reproduced tables\n"
 

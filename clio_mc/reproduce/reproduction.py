@@ -13,11 +13,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import clio_mc
-from clio_mc.report.document import Block, Paragraph, Picture, Table, picture
-from clio_mc.report.pivot import pivot
-from clio_mc.report.run import Run
+from clio_mc.study.run import Run
 from clio_mc.study.runner import run
-from clio_mc.study.study import Study
+from clio_mc.study.study import Study, as_study
+from clio_mc.typeset.document import Block, Paragraph, Picture, Table, picture
+from clio_mc.typeset.pivot import pivot
 
 LEGEND = Paragraph(
     "Each cell has this simulation's estimate, then the published figure in brackets. A * marks "
@@ -38,7 +38,7 @@ class Session:
     def run(self, study: Study) -> Run:
         """Draws are filed under a hash of their study, so no other's are ever in the way."""
         if self.replications is not None:
-            study = study._with_replications(self.replications)
+            study = as_study(study, self.replications)
         identity = json.dumps([clio_mc.__version__, study.to_dict()]).encode()
         path = self.folder / "draws" / f"{self.name}-{hashlib.sha256(identity).hexdigest()[:8]}.h5"
         return run(study, path, workers=self.workers, progress=True)

@@ -16,7 +16,7 @@ from clio_mc.study import extension
 from clio_mc.study.stopping import Signals
 
 if TYPE_CHECKING:
-    from clio_mc.report.run import Run
+    from clio_mc.study.run import Run
 
 Location: TypeAlias = str | os.PathLike[str]
 _ATTEMPTS = 5
@@ -28,7 +28,7 @@ def merge(output: Location, *, allow_incomplete: bool = False, allow_mixed: bool
     With `allow_incomplete`, replications that are missing get the status 4, and can be
     filled in later. `allow_mixed` accepts chunks made with different versions of the packages.
     """
-    from clio_mc.report.run import load
+    from clio_mc.study.run import load
 
     merge_file(output_path(output), allow_incomplete, allow_mixed)
     return load(output)

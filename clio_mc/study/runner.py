@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Any, overload
 from clio_mc.cluster.dask_pool import DaskPool, connected
 from clio_mc.cluster.shards import Shard, as_shard
 from clio_mc.core import limits, ranges
-from clio_mc.engine.cores import Cores
+from clio_mc.engine.cores import Cores, worker_count
 from clio_mc.engine.dispatch import Job, Pool, completed
 from clio_mc.engine.progress import note
 from clio_mc.engine.progress import progress as show_progress
-from clio_mc.engine.workers import worker_count
 from clio_mc.store import assembly, chunks
 from clio_mc.store.checkpoints import Checkpoints
 from clio_mc.store.durable import writing
@@ -30,7 +29,7 @@ from clio_mc.study.study import Study, as_study
 from clio_mc.study.work import Work
 
 if TYPE_CHECKING:
-    from clio_mc.report.run import Run
+    from clio_mc.study.run import Run
 
 # A time limit waits this long for a first result, so that repeating a short run gets on.
 _GRACE_SECONDS = 10.0
@@ -90,7 +89,7 @@ def run(
     `shard`, as (I, N) or "I/N", does one part, for `merge` to join to the others. The result
     is then None, as it is when `time_limit`, in seconds or as "2h", ends the run early.
     """
-    from clio_mc.report.run import load
+    from clio_mc.study.run import load  # It needs pandas, which the command line does not.
 
     part = None if shard is None else as_shard(shard)
     settings = Settings(workers, progress, client, allow_mixed, part, deadline(time_limit))
@@ -117,7 +116,7 @@ class Runner:
         self.assigned = self.work.assigned(settings.shard)
         self.simulated = 0
         self.is_merged = False
-        memory = max(cell.simulator().memory for cell in study._cells)
+        memory = max(cell.simulator().memory for cell in self.work.cells)
         self.workers = limits.workers_that_fit(worker_count(settings.workers), memory)
 
     def run(self) -> bool:

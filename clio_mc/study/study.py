@@ -13,14 +13,14 @@ from typing import Any
 from clio_mc.core.errors import InputError, located, nearest, unknown, whole_number
 from clio_mc.core.functions import Function, as_function, is_function
 from clio_mc.core.options import Options, plain
-from clio_mc.engine.simulate import build_simulator, check_replications, check_seed
-from clio_mc.engine.simulator import Simulator
+from clio_mc.engine.simulator import Simulator, check_seed
 from clio_mc.methods.base import Method
-from clio_mc.methods.catalogue import as_method
+from clio_mc.methods.stated import as_method
 from clio_mc.processes.base import Process, as_process
-from clio_mc.report.rules import check_rules
+from clio_mc.simulation.building import build_simulator, check_replications
 from clio_mc.study.files import read_toml
 from clio_mc.study.grid import expand, references, substitute
+from clio_mc.summaries.rules import check_rules
 
 _KEYS = (
     "title",
@@ -170,6 +170,10 @@ def as_study(given: Any, replications: int | None = None) -> Study:
     return study if replications is None else study._with_replications(replications)
 
 
+def cells_of(study: Study) -> list[Cell]:
+    return study._cells
+
+
 def _as_tables(value: Any, depth: int = 0) -> Any:
     """The study with every object replaced by the table, or the name, that states it."""
     if depth > _DEEPEST:
@@ -177,9 +181,9 @@ def _as_tables(value: Any, depth: int = 0) -> Any:
     if value is None or isinstance(value, int | float | str):
         return plain(value)
     if isinstance(value, Process | Method):
-        value = value._specification()
+        value = value.specification()
     elif isinstance(value, Options) and hasattr(value, "kind"):
-        value = {"kind": value.kind, **value._chosen()}
+        value = {"kind": value.kind, **value.chosen_options()}
     if isinstance(value, Mapping):
         return {str(key): _as_tables(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):

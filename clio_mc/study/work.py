@@ -14,16 +14,16 @@ from clio_mc.core.ranges import Ranges
 from clio_mc.engine.dispatch import Job
 from clio_mc.store.blueprint import Blueprint, StoredCell, StoredOutput, StoredStatistic, row_bytes
 from clio_mc.store.format import digest
-from clio_mc.study.study import Cell, Study
+from clio_mc.study.study import Cell, Study, cells_of
 
 
 class Work:
     def __init__(self, study: Study) -> None:
-        self.study = study
+        self.study, self.cells = study, cells_of(study)
         self._fingerprints: dict[int, str] = {}
-        self.blueprint = Blueprint(study.to_dict(), [self._describe(c) for c in study._cells])
+        self.blueprint = Blueprint(study.to_dict(), [self._describe(c) for c in self.cells])
         # For each cell, the keys that it is the first to have, by name.
-        self._keys: list[dict[str, str]] = [{} for _ in study._cells]
+        self._keys: list[dict[str, str]] = [{} for _ in self.cells]
         for key, [(number, name), *_] in self.blueprint.places.items():
             self._keys[number][name] = key
 
@@ -32,7 +32,7 @@ class Work:
         """Of one replication of each cell."""
         return [
             cell.simulator().only(keys).cost if keys else 0.0
-            for cell, keys in zip(self.study._cells, self._keys, strict=True)
+            for cell, keys in zip(self.cells, self._keys, strict=True)
         ]
 
     def assigned(self, shard: Shard | None) -> dict[str, Ranges]:
@@ -54,7 +54,7 @@ class Work:
     def jobs(self, wanted: Mapping[str, Ranges]) -> list[Job]:
         """Statistics that lack the same replications share their data. Labels map names to keys."""
         jobs = []
-        for cell, keys in zip(self.study._cells, self._keys, strict=True):
+        for cell, keys in zip(self.cells, self._keys, strict=True):
             groups: dict[Ranges, dict[str, str]] = {}
             for name, key in keys.items():
                 if wanted[key]:
@@ -70,7 +70,7 @@ class Work:
 
     def require_some_success(self) -> None:
         """Refuse a study in which every statistic fails at the start of every cell."""
-        for cell in self.study._cells:
+        for cell in self.cells:
             draws = cell.simulator().run(0, TRIALS)
             if not all(part["status"].all() for part in draws.values()):
                 return
@@ -83,9 +83,9 @@ class Work:
 
     def _describe(self, cell: Cell) -> StoredCell:
         simulator = cell.simulator()
-        process, statistics = self._stated(cell.process._specification()), {}
+        process, statistics = self._stated(cell.process.specification()), {}
         for name, method in cell.statistics.items():
-            stated = self._stated(method._specification())
+            stated = self._stated(method.specification())
             # A function is known by what it does, wherever it is kept. Tails affect no draw.
             ignored = ("function", "tail") if "fingerprint" in stated else ()
             identity = json.dumps(
@@ -94,7 +94,7 @@ class Work:
             key = digest(simulator.key.hex(), process.get("fingerprint"), identity)
             outputs = {output.name: _stored(output) for output in simulator.plans[name].kept}
             statistics[name] = StoredStatistic(stated, outputs, {}, key)
-        names = simulator.process._layout(cell.length).names
+        names = simulator.process.layout(cell.length).names
         return StoredCell(cell.parameters, cell.length, names, process, statistics)
 
     def _stated(self, table: dict[str, Any]) -> dict[str, Any]:

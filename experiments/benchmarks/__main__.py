@@ -8,7 +8,7 @@ for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"
 
 
 def main() -> None:
-    from clio_mc.report.document import as_markdown, as_text
+    from clio_mc.typeset.document import as_markdown, as_text
     from experiments.benchmarks import latency, overheads, peers, scaling, vectors
 
     parts = {

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Table
+from clio_mc.typeset.document import Block, Heading, Table
 from experiments.benchmarks.jobs import JOBS, installed_peers
 from experiments.benchmarks.timing import Work, figure, in_new_process, microseconds
 

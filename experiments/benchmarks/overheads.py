@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Table
 from clio_mc.store.chunks import write_chunk
 from clio_mc.store.format import this_origin
 from clio_mc.store.pieces import Slab
+from clio_mc.typeset.document import Block, Heading, Table
 from experiments.benchmarks.timing import figure, in_new_process, seconds
 
 _TASKS = 300

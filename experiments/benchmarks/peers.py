@@ -12,7 +12,7 @@ import numpy as np
 
 import clio_mc as cm
 from clio_mc.engine.simulator import Simulator
-from clio_mc.report.document import Block, Heading, Paragraph, Table
+from clio_mc.typeset.document import Block, Heading, Paragraph, Table
 from experiments.benchmarks.jobs import JOBS, Job, Peer, installed_peers
 from experiments.benchmarks.timing import Work, figure, microseconds, simulating
 

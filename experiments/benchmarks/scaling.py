@@ -8,7 +8,7 @@ from typing import Any
 
 import clio_mc as cm
 from clio_kernels.driver import Pipeline
-from clio_mc.report.document import Block, Heading, Paragraph, Table
+from clio_mc.typeset.document import Block, Heading, Paragraph, Table
 from experiments.benchmarks.jobs import JOBS, Job
 from experiments.benchmarks.timing import Work, figure, in_new_process, microseconds, simulating
 
@@ -44,8 +44,8 @@ def _storing(job: Job, folder: str) -> Work:
 
 def _unmanaged(job: Job) -> Work:
     """Two threads, each in one unbroken call of the kernels: all that the machine has to give."""
-    plan = job.method._prepare(job.process._layout(job.length))
-    wiring = job.length, job.dimension, [(plan.compute, plan.size)], job.process._source(job.length)
+    plan = job.method.plan(job.process.layout(job.length))
+    wiring = job.length, job.dimension, [(plan.compute, plan.size)], job.process.source(job.length)
 
     def work(count: int) -> None:
         with ThreadPoolExecutor(2) as pool:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import llvmlite.binding
 
 from clio_mc.core.layout import Layout
-from clio_mc.report.document import Block, Heading, Paragraph, Table
+from clio_mc.typeset.document import Block, Heading, Paragraph, Table
 from experiments.benchmarks.jobs import JOBS
 from experiments.benchmarks.timing import in_new_process
 
@@ -24,9 +24,9 @@ print(json.dumps(list(peers.measure(everyone=False))[-1]))
 
 def print_widths() -> None:
     """Run with an empty cache, since Numba cannot show the assembly of cached code."""
-    kernels = {"Gaussian random walk": JOBS["df"].process._source(1).kernel}
+    kernels = {"Gaussian random walk": JOBS["df"].process.source(1).kernel}
     for job in JOBS.values():
-        kernels[job.title] = job.method._prepare(
+        kernels[job.title] = job.method.plan(
             Layout.unlabelled(job.length, job.dimension)
         ).compute.kernel
     rows = []

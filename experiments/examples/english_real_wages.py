@@ -11,7 +11,7 @@ import sys
 from typing import Any, NamedTuple
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Paragraph, Table
+from clio_mc.typeset.document import Block, Heading, Paragraph, Table
 from experiments.examples.page import command_line, drawn, publish
 
 KINDS = ("outlier", "level", "slope")

@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Paragraph, Picture, Table
+from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, Table
 from experiments.examples.page import command_line, drawn, publish
 
 COUNTRIES = ["Austria", "Belgium", "Denmark", "France", "Italy", "Netherlands"]

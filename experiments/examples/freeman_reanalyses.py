@@ -16,7 +16,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Paragraph, Picture, Table
+from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, Table
 from experiments.examples.page import command_line, drawn, publish
 
 Published = Mapping[tuple[str, str], tuple[float, float]]

@@ -10,7 +10,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Picture, Table, as_html, as_text, picture
+from clio_mc.typeset.document import Block, Heading, Picture, Table, as_html, as_text, picture
 
 
 def drawn(source: Any, caption: str, file_name: str) -> Picture:

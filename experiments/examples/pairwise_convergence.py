@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Paragraph
+from clio_mc.typeset.document import Block, Paragraph
 from experiments.examples.page import command_line, drawn, publish, tabulated
 
 COUNTRIES = {"UK": "United Kingdom", "Australia": "Australia", "US": "United States"}

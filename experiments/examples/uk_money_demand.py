@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Paragraph, Table
+from clio_mc.typeset.document import Block, Heading, Paragraph, Table
 from experiments.examples.page import command_line, publish
 from experiments.examples.uk_money_figures import figures
 from experiments.examples.uk_money_models import (

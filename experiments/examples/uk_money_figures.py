@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Picture
+from clio_mc.typeset.document import Block, Heading, Picture
 from experiments.examples.page import drawn
 from experiments.examples.uk_money_models import H5, NAMES, corrected, fit
 

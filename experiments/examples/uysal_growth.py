@@ -15,7 +15,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Table
+from clio_mc.typeset.document import Block, Heading, Table
 from experiments.examples.page import command_line, drawn, publish, tabulated
 
 REGRESSORS = ["school", "investment", "government", "exports", "population"]

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Paragraph, Picture, picture
-from clio_mc.report.pivot import pivot
 from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session, judge, new_figure
+from clio_mc.typeset.document import Paragraph, Picture, picture
+from clio_mc.typeset.pivot import pivot
 
 LENGTHS, SIZES = (60, 200), (0, 2, 4, 6, 10)
 SYSTEMS = {

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Paragraph, Picture, picture
 from clio_mc.reproduce.limits import extrapolate
 from clio_mc.reproduce.reproduction import (
     LEGEND,
@@ -17,6 +16,7 @@ from clio_mc.reproduce.reproduction import (
     side_by_side,
 )
 from clio_mc.study.study import Study
+from clio_mc.typeset.document import Paragraph, Picture, picture
 
 TRENDS = ("n", "c", "ct", "ctt")
 

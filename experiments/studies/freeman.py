@@ -10,8 +10,6 @@ import pandas as pd
 
 import clio_mc as cm
 from clio_mc.core.laws import chi_square
-from clio_mc.report.document import Block, Heading, Paragraph, Picture, picture
-from clio_mc.report.run import Run
 from clio_mc.reproduce.reproduction import (
     LEGEND,
     Outcome,
@@ -24,7 +22,9 @@ from clio_mc.reproduce.reproduction import (
     share_error,
     side_by_side,
 )
+from clio_mc.study.run import Run
 from clio_mc.study.study import Study
+from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, picture
 
 DESIGN = ["table", "a1", "a2", "b", "causing", "caused", "T"]
 # The paper counts the lags with any weight, which is one less than b in k(j/b).

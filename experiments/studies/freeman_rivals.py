@@ -18,8 +18,6 @@ from clio_mc.methods.causality.toda_phillips import TodaPhillips
 from clio_mc.methods.causality.toda_yamamoto import TodaYamamoto
 from clio_mc.methods.custom import Statistic
 from clio_mc.methods.systems.granger import Granger
-from clio_mc.report.document import Block, Heading, Paragraph, Picture, picture
-from clio_mc.report.pivot import pivot
 from clio_mc.reproduce.reproduction import (
     Outcome,
     Reproduction,
@@ -30,6 +28,8 @@ from clio_mc.reproduce.reproduction import (
     share_error,
 )
 from clio_mc.study.study import Study
+from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, picture
+from clio_mc.typeset.pivot import pivot
 
 ROOTS = [(1, 1), (0.95, 0.95), (0.9, 0.9), (1, 0.5), (0.5, 1), (0.5, 0.5)]
 SIZES = (25, 50, 100, 500)
@@ -38,7 +38,7 @@ LEVEL, BOOTSTRAP_DRAWS = 0.05, 199
 OLS = Granger(order=2, trend="n")
 TESTS = {
     "F-OLS": OLS,
-    "W-FM Andrews": OLS._replace(estimator="fm"),
+    "W-FM Andrews": OLS.with_options(estimator="fm"),
     "Toda-Yamamoto": TodaYamamoto(order=2, trend="n"),
     **{
         f"TP {p.upper()}": TodaPhillips(order=2, trend="n", procedure=p) for p in ("p1", "p2", "p3")

@@ -4,7 +4,6 @@ import pandas as pd
 
 import clio_mc as cm
 from clio_mc.methods.systems.johansen import null_walks
-from clio_mc.report.document import Block, Heading, Paragraph, Picture, picture
 from clio_mc.reproduce.limits import extrapolate
 from clio_mc.reproduce.reproduction import (
     LEGEND,
@@ -17,6 +16,7 @@ from clio_mc.reproduce.reproduction import (
     side_by_side,
 )
 from clio_mc.study.study import Study
+from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, picture
 
 TESTS = {"trace": "Trace", "max_eigen": "Maximum eigenvalue"}
 # Cases with the same null share their samples.

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Paragraph, Picture, picture
-from clio_mc.report.pivot import pivot
 from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session, judge, new_figure
+from clio_mc.typeset.document import Paragraph, Picture, picture
+from clio_mc.typeset.pivot import pivot
 
 M_TESTS = {"mza": "MZα", "mzt": "MZt", "msb": "MSB", "mpt": "MPT"}
 

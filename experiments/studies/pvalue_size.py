@@ -10,10 +10,10 @@ import pandas as pd
 import clio_mc as cm
 from clio_mc.engine.progress import progress
 from clio_mc.inference.nulls import REPLICATIONS
-from clio_mc.report.document import Heading, Paragraph, Table
-from clio_mc.report.pivot import pivot
 from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session, judge, share_error
 from clio_mc.study.study import Study
+from clio_mc.typeset.document import Heading, Paragraph, Table
+from clio_mc.typeset.pivot import pivot
 
 LEVEL = 0.05
 LENGTHS = (25, 50, 200)

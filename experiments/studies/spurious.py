@@ -5,8 +5,6 @@ import pandas as pd
 
 import clio_mc as cm
 from clio_mc.core.laws import NORMAL
-from clio_mc.report.document import Block, Heading, Paragraph, Table, picture
-from clio_mc.report.pivot import pivot
 from clio_mc.reproduce.reproduction import (
     LEGEND,
     Outcome,
@@ -18,6 +16,8 @@ from clio_mc.reproduce.reproduction import (
     share_error,
     side_by_side,
 )
+from clio_mc.typeset.document import Block, Heading, Paragraph, Table, picture
+from clio_mc.typeset.pivot import pivot
 
 # A random walk plus noise of the same variance is an ARIMA(0, 1, 1) with this coefficient.
 WALK_PLUS_NOISE = (5**0.5 - 3) / 2

@@ -15,8 +15,6 @@ from clio_mc.core.laws import Tail
 from clio_mc.methods.base import Method
 from clio_mc.processes.base import Process
 from clio_mc.processes.linear import RandomWalk
-from clio_mc.report.document import Paragraph
-from clio_mc.report.run import Run
 from clio_mc.reproduce.limits import extrapolate
 from clio_mc.reproduce.reproduction import (
     LEGEND,
@@ -27,7 +25,9 @@ from clio_mc.reproduce.reproduction import (
     published,
     side_by_side,
 )
+from clio_mc.study.run import Run
 from clio_mc.study.study import Study
+from clio_mc.typeset.document import Paragraph
 
 
 def null_study(

@@ -3,7 +3,6 @@
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.report.document import Block, Heading, Paragraph, Picture, picture
 from clio_mc.reproduce.reproduction import (
     LEGEND,
     Outcome,
@@ -16,6 +15,7 @@ from clio_mc.reproduce.reproduction import (
     side_by_side,
 )
 from clio_mc.study.study import Study
+from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, picture
 
 MAX_ORDER = 3
 CRITERIA = ("aic", "hq", "bic", "modified_hq")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import clio_mc as cm
 from clio_mc.inference.limits import file_stem
-from clio_mc.inference.surface import Surface
+from clio_mc.inference.surface import Surface, joined
 from clio_mc.methods.base import Method
 from clio_mc.methods.systems.johansen import limit_stem
 
@@ -39,8 +39,7 @@ def make(recipe: Recipe, workers: int | None = None) -> Surface:
         ).surface
         for size in recipe.sizes
     ]
-    study = parts[0].study | {"cells": [cell for part in parts for cell in part.study["cells"]]}
-    return Surface(study, {key: fit for part in parts for key, fit in part._responses.items()})
+    return joined(parts)
 
 
 def _adf(trend: str) -> Recipe:

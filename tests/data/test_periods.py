@@ -53,7 +53,7 @@ def test_spelling(tmp_path, spelling):
     result = cm.ADF(lags=0, trend="n").fit(frame % 7, inference=None)
     assert result.to_dict()["start"] == str(frame.index[0])
     for name in sixth:
-        assert result._data.layout.row(name) == 5
+        assert result.sample.layout.row(name) == 5
         assert cm.read_series(path, start=name)["y"].iloc[0] == 25
         assert cm.read_series(path, end=name)["y"].iloc[-1] == 25
     assert len(cm.read_series(path, end=periods[0][0])) == (4 if periods is QUARTERS else 12)

@@ -169,7 +169,7 @@ def test_size_and_power_of_the_other_causality_tests(method):
     if getattr(method, "form", "") == "differences":
         pair = processes.VAR(coefficients=[np.eye(2) + gamma[0], -np.array(gamma[0])])
     assert rejection_rate(method, pair, 60, 400) == pytest.approx(0.05, abs=0.035)
-    assert rejection_rate(method._replace(causing=[1]), pair, 60, 50) > 0.8
+    assert rejection_rate(method.with_options(causing=[1]), pair, 60, 50) > 0.8
 
 
 def test_the_sieve_takes_out_the_whole_polynomial_of_schmidt_phillips():

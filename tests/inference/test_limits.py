@@ -106,7 +106,7 @@ def test_each_file_records_its_recipe():
     assert {path.stem for path in FOLDER.iterdir()} == RECIPES.keys()
     for stem, recipe in RECIPES.items():
         surface = cm.Surface.load(FOLDER / f"{stem}.json")
-        assert surface.study["method"] == recipe.method._specification()
+        assert surface.study["method"] == recipe.method.specification()
         assert surface.study["seed"] == SEED
         cells = [(c["dimension"], c["length"], c["replications"]) for c in surface.study["cells"]]
         assert cells == [(d, n, count) for d, lengths, count in recipe.sizes for n in lengths]

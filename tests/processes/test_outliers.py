@@ -10,7 +10,7 @@ def test_an_outlier_touches_its_own_period_alone():
     process = cm.processes.AdditiveOutliers(process=QUIET, periods=[2, 5], size=[3, -1])
     expected = 1 + np.outer([0, 1, 0, 0, 1, 0], [3, -1])
     np.testing.assert_allclose(cm.sample(process, length=6), expected, atol=1e-9)
-    np.testing.assert_allclose(cm.sample(process._specification(), length=6), expected, atol=1e-9)
+    np.testing.assert_allclose(cm.sample(process.specification(), length=6), expected, atol=1e-9)
 
 
 def test_random_outliers_take_either_sign():

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import clio_mc as cm
-from clio_mc.report import estimates
+from clio_mc.summaries import estimates
 
 RNG = np.random.default_rng(1)
 

@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
 
 
 def execute(options: argparse.Namespace) -> None:
-    from clio_mc.study.critical_values import FEWEST_LENGTHS, critical_values
+    from clio_mc.simulation.critical_values import FEWEST_LENGTHS, critical_values
 
     method = flags.chosen_method(options)
     if options.save:
@@ -44,7 +44,7 @@ def execute(options: argparse.Namespace) -> None:
     }
     if options.process:
         given["process"] = _process(
-            options.process, max(options.dimension or method._variables[:1])
+            options.process, max(options.dimension or method.variable_range[:1])
         )
     found = critical_values(method, **given, progress=True)
     print(json.dumps(found.to_dict(), indent=2) if options.json else found)

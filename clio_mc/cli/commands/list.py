@@ -12,8 +12,8 @@ def execute(options: argparse.Namespace) -> None:
     from clio_mc import processes
     from clio_mc.methods.catalogue import locations, method_class
     from clio_mc.processes.base import Process
-    from clio_mc.report.document import Table, as_text
     from clio_mc.reproduce.catalogue import reproductions
+    from clio_mc.typeset.document import Table, as_text
 
     methods = [[name, method_class(name).title] for name in locations()]
     classes = (getattr(processes, name) for name in processes.__all__)

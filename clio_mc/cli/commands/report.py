@@ -53,7 +53,7 @@ def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
 
 
 def execute(options: argparse.Namespace) -> None:
-    from clio_mc.report.run import load
+    from clio_mc.study.run import load
 
     choices = {
         key: value for key, value in vars(options).items() if key not in ("run", "path", "execute")

@@ -31,10 +31,10 @@ def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
 
 def execute(options: argparse.Namespace) -> None:
     from clio_mc.core.errors import whole_number
-    from clio_mc.report.document import as_text
     from clio_mc.reproduce.catalogue import select
     from clio_mc.reproduce.pages import write_index, write_pages
     from clio_mc.reproduce.reproduction import Session
+    from clio_mc.typeset.document import as_text
 
     chosen = select(options.names, options.all)
     dimension = whole_number("--max-dimension", options.max_dimension, 1, 12)

@@ -12,7 +12,6 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, OneOrMore, Rows
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.inference.nulls import Null
-from clio_mc.inference.result import Result
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.additive.terms import (
     Dated,
@@ -24,7 +23,7 @@ from clio_mc.methods.additive.terms import (
     position,
     term_table,
 )
-from clio_mc.methods.base import Request, extended
+from clio_mc.methods.base import Request
 from clio_mc.methods.figures import period_axis
 from clio_mc.methods.systems.johansen import Johansen, null_walks
 from clio_mc.methods.systems.model import CointegratedVAR
@@ -33,6 +32,7 @@ from clio_mc.methods.vecm.estimates import VECM
 from clio_mc.methods.vecm.model import Restricted
 from clio_mc.methods.vecm.panels import panels
 from clio_mc.methods.vecm.restrictions import resolve
+from clio_mc.results.result import Result, extended
 
 TYPICAL_TURNS = 20
 FIRST_TRACE = Output("statistic", tail="right", derive=lambda values: values["trace"][:, 0])
@@ -74,8 +74,8 @@ class AdditiveVECM(Restricted, VECM):
     rank_tests: bool = True
     """Whether to fit every rank, and test it."""
 
-    def _additive_terms(self, layout: Layout) -> list[Term]:
-        modelled = self._endogenous(layout)
+    def additive_terms(self, layout: Layout) -> list[Term]:
+        modelled = self.endogenous(layout)
         terms = dated_terms("outlier", self.outliers, layout, modelled, self.order)
         terms += dated_terms("shift", self.shifts, layout, modelled, self.order)
         if not self.trends:
@@ -111,9 +111,9 @@ class AdditiveVECM(Restricted, VECM):
         return tested
 
     def _plan(self, layout: Layout, fixed: Floats | None = None, with_theta: bool = True) -> Plan:
-        restrictions, terms = self._restrictions(layout), self._additive_terms(layout)
-        model, size = self._model(layout, restrictions, fixed), len(self._endogenous(layout))
-        unrestricted = resolve(size, len(self._beta_names(layout)), 0)
+        restrictions, terms = self.resolved_restrictions(layout), self.additive_terms(layout)
+        model, size = self.kernel_model(layout, restrictions, fixed), len(self.endogenous(layout))
+        unrestricted = resolve(size, len(self.beta_names(layout)), 0)
         basis = free_elements(terms, size)
         imposed = self._theta_rows("theta_R", self.theta_R, len(terms), size)
         basis = null_space(imposed @ basis.T) @ basis
@@ -138,7 +138,10 @@ class AdditiveVECM(Restricted, VECM):
             model,
             restrictions.reporting,
             corrections(
-                term_table(terms, layout.length), basis, model.design, self._terms(layout)[2]
+                term_table(terms, layout.length),
+                basis,
+                model.design,
+                self.deterministic_terms(layout)[2],
             ),
             Questions(self.rank_tests, df > 0, basis, tested, self.conditional_se),
         )
@@ -152,7 +155,7 @@ class AdditiveVECM(Restricted, VECM):
 
     def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
         """For rank r, its p - r common trends, with the corrections and regressors."""
-        terms, exog = self._additive_terms(layout), layout.variables(self.exog)
+        terms, exog = self.additive_terms(layout), layout.variables(self.exog)
         fixed = None if values is None else values[:, exog].T
         # With no data to hold fixed, the regressors are walks too.
         drawn = len(exog) if values is None else 0
@@ -173,19 +176,19 @@ class AdditiveVECM(Restricted, VECM):
 
     def _limits(self, layout: Layout, plan: Plan) -> Laws:
         """Outliers and shifts leave Johansen's limits as they are."""
-        return {} if self.trends else johansen_of(self)._limits(layout, plan)
+        return {} if self.trends else johansen_of(self).null_model(layout).limits()
 
-    def _corrected(self, data: Data, values: Any) -> Data:
-        table = term_table(self._additive_terms(data.layout), data.layout.length)
+    def corrected(self, data: Data, values: Any) -> Data:
+        table = term_table(self.additive_terms(data.layout), data.layout.length)
         corrected = data.values.copy()
         if len(table):
-            corrected[:, self._endogenous(data.layout)] -= table.T @ values["theta"].T
+            corrected[:, self.endogenous(data.layout)] -= table.T @ values["theta"].T
         return Data(corrected, data.layout)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
-        corrected = self._corrected(data, values)
+        corrected = self.corrected(data, values)
         report: dict[str, Any] = {
-            "terms": [term.name(data.layout) for term in self._additive_terms(data.layout)],
+            "terms": [term.name(data.layout) for term in self.additive_terms(data.layout)],
             "corrected": corrected.values,
         }
         if "trace_pvalue" in values:
@@ -202,8 +205,8 @@ class AdditiveVECM(Restricted, VECM):
         return extended(result, [_TREND_IN_RELATION]) if self.trends and any(touched) else result
 
     def _plot(self, result: Result, figure: Any) -> None:
-        data = result._data
-        columns = self._endogenous(data.layout)
+        data = result.sample
+        columns = self.endogenous(data.layout)
         shown = result.corrected[:, columns]
         if self.trends:  # Put back, since it is part of the series and not a fault in it.
             shown = shown + np.outer(np.arange(1, data.layout.length + 1), result.theta[:, -1])

@@ -16,7 +16,7 @@ from clio_mc.inference.nulls import Null
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.additive.model import FIRST_TRACE, AdditiveVECM, johansen_of
 from clio_mc.methods.additive.terms import Dated
-from clio_mc.methods.systems.johansen import Johansen
+from clio_mc.methods.systems.johansen import RANK_HYPOTHESES
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.vecm.fitted import Fitted
 
@@ -43,7 +43,7 @@ class OutlierSearch(CointegratedVAR):
 
     name = "outlier_search"
     title = "Search for outliers in a cointegrated VAR"
-    _hypotheses = Johansen._hypotheses
+    _hypotheses = RANK_HYPOTHESES
 
     rank: Count | None = None
     """The rank during the search. By default full, which assumes nothing."""
@@ -60,11 +60,11 @@ class OutlierSearch(CointegratedVAR):
 
     def _start(self, layout: Layout) -> AdditiveVECM:
         shared = self.model_dump(exclude={"rank", "kind", "level", "max_outliers"})
-        rank = len(self._endogenous(layout)) if self.rank is None else self.rank
+        rank = len(self.endogenous(layout)) if self.rank is None else self.rank
         return AdditiveVECM(**shared, rank=rank)
 
     def _plan(self, layout: Layout) -> Plan:
-        start, size = self._start(layout), len(self._endogenous(layout))
+        start, size = self._start(layout), len(self.endogenous(layout))
         outputs = [
             count("status"),
             FIRST_TRACE,
@@ -76,7 +76,7 @@ class OutlierSearch(CointegratedVAR):
             Output("steps", (min(self.max_outliers, layout.length), 3), detail=True),
             count("nobs", layout.length - self.order),
         ]
-        cost = 10 * (_PLANNING_NANOSECONDS + 8 * start._prepare(layout).cost)
+        cost = 10 * (_PLANNING_NANOSECONDS + 8 * start.plan(layout).cost)
         return Plan(lambda values: self._search(start, Data(values, layout)), outputs, cost)
 
     def _search(self, start: AdditiveVECM, data: Data) -> dict[str, Any]:
@@ -97,9 +97,9 @@ class OutlierSearch(CointegratedVAR):
 
     def _trials(self, stage: _Stage, data: Data) -> Iterator[tuple[str, int, _Stage]]:
         model, layout = stage.model, data.layout
-        taken = [term.row for term in model._additive_terms(layout) if term.kind == "outlier"]
+        taken = [term.row for term in model.additive_terms(layout) if term.kind == "outlier"]
         taken += [layout.row(period) for period in model.impulse]
-        fitted = Fitted(model, model._corrected(data, stage.values), stage.values)
+        fitted = Fitted(model, model.corrected(data, stage.values), stage.values)
         for kind in _TRIED if self.kind == "both" else [self.kind]:
             ranked = self.order + np.argsort(-_scores(fitted, kind == "additive"))
             for row in ranked[~np.isin(ranked, taken)][: _TRIED[kind]].tolist():
@@ -113,7 +113,7 @@ class OutlierSearch(CointegratedVAR):
     def _pvalue(self, ratio: float, stage: _Stage, layout: Layout) -> float:
         """Wilks's F for one more regressor, times the number of candidates (Bonferroni)."""
         size, rows = len(stage.values["sigma"]), layout.length - self.order
-        _, terms, restricted = stage.model._terms(layout)
+        _, terms, restricted = stage.model.deterministic_terms(layout)
         regressors = size * self.order + len(terms) + len(restricted) + len(self.exog)
         spare = rows - regressors - stage.values["additive_parameters"] / size - size + 1
         pvalue = fisher_f(size, spare).pvalue(math.expm1(ratio / rows) * spare / size, "right")
@@ -121,10 +121,11 @@ class OutlierSearch(CointegratedVAR):
 
     def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
         known = self._start(layout) if self.outliers or self.shifts else johansen_of(self)
-        return known._nulls(layout, values)
+        data = None if values is None else Data(values, layout)
+        return known.null_model(layout, data).simulated()
 
     def _limits(self, layout: Layout, plan: Plan) -> Laws:
-        return johansen_of(self)._limits(layout, plan)
+        return johansen_of(self).null_model(layout).limits()
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         layout = data.layout
@@ -146,11 +147,11 @@ class OutlierSearch(CointegratedVAR):
 
 def _with(model: AdditiveVECM, kind: str, periods: list[str]) -> AdditiveVECM:
     option = "outliers" if kind == "additive" else "impulse"
-    return model._replace(**{option: (*getattr(model, option), *periods)})
+    return model.with_options(**{option: (*getattr(model, option), *periods)})
 
 
 def _fit(model: AdditiveVECM, data: Data) -> _Stage:
-    return _Stage(model, *evaluate(model._prepare(data.layout), data.values))
+    return _Stage(model, *evaluate(model.plan(data.layout), data.values))
 
 
 def _scores(fitted: Fitted, additive: bool) -> Floats:

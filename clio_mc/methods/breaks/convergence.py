@@ -14,9 +14,8 @@ from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Share
 from clio_mc.core.plan import Output, Plan
 from clio_mc.inference.nulls import REPLICATIONS, Null, default_replications, draw_laws
-from clio_mc.inference.result import Result
 from clio_mc.inference.verdicts import Laws, verdicts
-from clio_mc.methods.base import Request, extended
+from clio_mc.methods.base import Request
 from clio_mc.methods.breaks.figures import draw_series
 from clio_mc.methods.breaks.last_regime import fitted_null
 from clio_mc.methods.breaks.search import Search
@@ -24,6 +23,7 @@ from clio_mc.methods.breaks.shifts import Model, draw_breaks
 from clio_mc.methods.breaks.unknown import Trim, UnknownBreaks, search_outputs
 from clio_mc.methods.breaks.zivot_andrews import LumsdainePapell, ZivotAndrews
 from clio_mc.methods.terms import autoregression, autoregression_cost
+from clio_mc.results.result import Result, extended
 
 # By test: how many terms, of 1 and t, its null leaves in the last regime.
 _TREND_TESTS = {"trend_t": 1, "equality": 0}
@@ -50,7 +50,7 @@ class PairwiseConvergence(Search):
     name = "pairwise_convergence"
     title = "Pairwise convergence"
     _hypotheses = ("the gap between the series has a unit root", "it is stationary about a trend")
-    _variables = (2, 2)
+    variable_range = (2, 2)
 
     breaks: Literal[0, 1, 2] = 0
     """The number of breaks in the gap, at unknown dates."""
@@ -69,8 +69,8 @@ class PairwiseConvergence(Search):
     def _plan(self, layout: Layout) -> Plan:
         length, single = layout.length, layout.with_dimension(1)
         if self.breaks:
-            shifts, grid, rule = self._break_test._search(single)
-            cost = self._break_test._prepare(single).cost
+            shifts, grid, rule = self._break_test.search_design(single)
+            cost = self._break_test.plan(single).cost
         else:
             design = autoregression(length, "ct", self._most_lags(single, 2))
             shifts, grid = Shifts(0, 0), Grid(np.empty((0, 0)), False, 0)
@@ -86,7 +86,7 @@ class PairwiseConvergence(Search):
         return Plan(convergence.bind(shifts, grid, rule), outputs, cost)
 
     def _plan_for(self, data: Data) -> Plan:
-        return super()._plan_for(data) if self.breaks else self._prepare(data.layout)
+        return super()._plan_for(data) if self.breaks else self.plan(data.layout)
 
     def _check(self, data: Data) -> None:
         super()._check(data)
@@ -104,8 +104,8 @@ class PairwiseConvergence(Search):
     def _follow_up(self, result: Result, request: Request) -> Result:
         if not result.inference:
             return result
-        gap, plan = _gap(result._data).values[:, 0], self._prepare(result._data.layout)
-        breaks = self._break_test._breaks(result.break_index) if self.breaks else []
+        gap, plan = _gap(result.sample).values[:, 0], self.plan(result.sample.layout)
+        breaks = self._break_test.dated_breaks(result.break_index) if self.breaks else []
         laws: Laws = {}
         count = request.sampling.replications
         for test, terms in _TREND_TESTS.items():
@@ -113,7 +113,7 @@ class PairwiseConvergence(Search):
             null = Null(process, replace(plan, keep=frozenset([test])), len(gap), "")
             count = count or default_replications(null, REPLICATIONS[-3:])
             laws[test] = [draw_laws(null, count, request.sampling)[test]]
-        judged = verdicts(plan, result._values, laws)
+        judged = verdicts(plan, {test: result[test] for test in laws}, laws)
         result = extended(result, [_FITTED.format(count)], **judged)
         last_regime = gap[breaks[-1].row + 1 :] if breaks else gap
         return extended(result, verdict=self._verdict(result, last_regime.mean()))
@@ -126,9 +126,9 @@ class PairwiseConvergence(Search):
         return "catching-up" if result.trend_slope * mean_gap < 0 else "drifting apart"
 
     def _plot(self, result: Result, figure: Any) -> None:
-        gap = _gap(result._data)
+        gap = _gap(result.sample)
         if self.breaks:
-            self._break_test._draw(result, figure, gap)
+            self._break_test.draw_on(result, figure, gap)
         else:
             axes = figure.subplots()
             draw_breaks(axes, draw_series(axes, gap, self.title), gap.values[:, 0], [])

@@ -3,8 +3,8 @@
 from typing import Any
 
 from clio_mc.core.layout import Data, Floats
-from clio_mc.inference.result import Result
 from clio_mc.methods.figures import period_axis
+from clio_mc.results.result import Result
 
 
 def draw_series(axes: Any, data: Data, title: str) -> Floats:

@@ -10,7 +10,6 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, Share
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.breaks.figures import draw_series
 from clio_mc.methods.breaks.search import share_of
 from clio_mc.methods.breaks.shifts import (
@@ -25,6 +24,7 @@ from clio_mc.methods.breaks.shifts import (
 )
 from clio_mc.methods.terms import autoregression, autoregression_cost, orthonormal
 from clio_mc.methods.unitroot.lags import Augmented
+from clio_mc.results.result import Result
 
 
 class Perron(Augmented):
@@ -120,6 +120,6 @@ class Perron(Augmented):
         return {"break_period": layout.period(known.row), **estimates}
 
     def _plot(self, result: Result, figure: Any) -> None:
-        data, axes = result._data, figure.subplots()
+        data, axes = result.sample, figure.subplots()
         time = draw_series(axes, data, self.title)
         draw_breaks(axes, time, data.values[:, 0], [self._break(data.layout)])

@@ -36,7 +36,7 @@ class Search(Augmented):
 
     def _with_profile(self, layout: Layout) -> Plan:
         """The kernel writes the profile only where there is room, so simulations skip it."""
-        plan, profile = self._prepare(layout), Output("profile", (2, layout.length), detail=True)
+        plan, profile = self.plan(layout), Output("profile", (2, layout.length), detail=True)
         return replace(plan, outputs=[*plan.outputs, profile])
 
     def _capped(self, most: int) -> int:

@@ -13,7 +13,6 @@ from clio_kernels.compiler import Kernel
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.breaks.figures import legend_below, mark_critical_value, series_above_search
 from clio_mc.methods.breaks.search import Search, share_of
 from clio_mc.methods.breaks.shifts import (
@@ -24,6 +23,7 @@ from clio_mc.methods.breaks.shifts import (
     draw_breaks,
     margins,
 )
+from clio_mc.results.result import Result
 
 Trim = Annotated[float, Field(ge=0, lt=0.5)]
 _BITS = {"intercept": LEVEL, "trend": SLOPE, "both": BOTH}
@@ -45,7 +45,7 @@ class UnknownBreaks(Search):
         """What each break shifts."""
 
     def _plan(self, layout: Layout) -> Plan:
-        shifts, grid, rule = self._search(layout)
+        shifts, grid, rule = self.search_design(layout)
         length, dates = layout.length, len(self._models)
         span = length * (1 - 2 * self.trim)
         candidates = span if dates == 1 else span**2 / (1 if grid.either_side else 2)
@@ -63,7 +63,7 @@ class UnknownBreaks(Search):
         nested = range(most + 1) if self._kernel is break_search else [most]
         return sum(map(one_sweep, nested))
 
-    def _search(self, layout: Layout) -> tuple[Shifts, Grid, LagRule]:
+    def search_design(self, layout: Layout) -> tuple[Shifts, Grid, LagRule]:
         models, length = self._models, layout.length
         terms = self._unbroken_terms + sum(len(SHIFTS[model]) for model in models)
         most = self._capped(self._most_lags(layout, terms))
@@ -89,7 +89,7 @@ class UnknownBreaks(Search):
         limits = np.array([(first, last, gap, last) for first in firsts])
         return Grid(limits, models[0] != models[1], 2)
 
-    def _breaks(self, break_index: Any) -> list[Break]:
+    def dated_breaks(self, break_index: Any) -> list[Break]:
         rows = (np.atleast_1d(break_index) - 1).tolist()
         return [Break(row, model) for row, model in zip(rows, self._models, strict=True)]
 
@@ -99,7 +99,7 @@ class UnknownBreaks(Search):
         return dickey_fuller_estimates(y, layout, breaks, break_terms(breaks, len(y)), lags)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
-        breaks = self._breaks(values["break_index"])
+        breaks = self.dated_breaks(values["break_index"])
         periods = tuple(data.layout.period(row) for row, _ in breaks)
         by_date, by_anchor = values.pop("profile")
         return {
@@ -109,11 +109,11 @@ class UnknownBreaks(Search):
         }
 
     def _plot(self, result: Result, figure: Any) -> None:
-        self._draw(result, figure, result._data)
+        self.draw_on(result, figure, result.sample)
 
-    def _draw(self, result: Result, figure: Any, data: Data) -> None:
+    def draw_on(self, result: Result, figure: Any, data: Data) -> None:
         above, below, time = series_above_search(figure, data, result.method.title)
-        breaks = self._breaks(result.break_index)
+        breaks = self.dated_breaks(result.break_index)
         draw_breaks(above, time, data.values[:, 0], breaks)
         labels = ["break here"] if len(breaks) == 1 else ["first break here", "second break here"]
         for label, profile, (row, _) in zip(

@@ -121,7 +121,7 @@ class Causality(Directed):
 
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         """The VAR has the longer of the two lags that the test took on these data."""
-        layout, found = data.layout, evaluate(self._prepare(data.layout), data.values)[0]
+        layout, found = data.layout, evaluate(self.plan(data.layout), data.values)[0]
         order = max(found["own_lags"], found["causing_lags"]) + (self.form != "levels")
         trend, ranks = {
             "levels": (self.trend, (None, None)),

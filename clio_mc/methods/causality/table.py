@@ -9,10 +9,10 @@ from clio_kernels.systems.fmvar import Hypothesis
 from clio_mc.core.laws import chi_square, fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.smoothing import smoothing, smoothing_cost
 from clio_mc.methods.systems.fmvar import LevelsVAR
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression, autoregression_cost
+from clio_mc.results.result import Result
 
 _TESTS = {"f_ols": "F-OLS", "wald_fm": "W-FM"}
 
@@ -29,7 +29,7 @@ class CausalityTable(LevelsVAR):
     name = "causality_table"
     title = "Block tests of Granger causality"
     _hypotheses = ("in [i, j], no lag of variable j enters equation i", "some lag does")
-    _variables = (2, None)
+    variable_range = (2, None)
 
     def _plan(self, layout: Layout) -> Plan:
         size, length, order = layout.dimension, layout.length, self.order
@@ -67,7 +67,7 @@ class CausalityTable(LevelsVAR):
         return {"table": table}
 
     def _plot(self, result: Result, figure: Any) -> None:
-        names, plan = result._data.layout.names, self._prepare(result._data.layout)
+        names, plan = result.sample.layout.names, self.plan(result.sample.layout)
         for axes, test in zip(figure.subplots(1, 2, sharey=True), plan.tests, strict=True):
             assert test.law
             pvalues = test.law.pvalue(result[test.name], "right")

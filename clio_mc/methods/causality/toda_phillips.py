@@ -76,11 +76,11 @@ class TodaPhillips(Directed, CointegratedVAR):
         named = layout.variables(self.causing) + layout.variables(self.caused)
         if set(named) & set(layout.variables(self.exog)):
             raise InputError("a variable in exog can be neither causing nor caused; take it out.")
-        return self._endogenous(layout)
+        return self.endogenous(layout)
 
     def _positions(self, layout: Layout) -> tuple[list[int], list[int]]:
         """The two groups, counted among the modelled variables."""
-        modelled, (causing, caused) = self._endogenous(layout), self._groups(layout)
+        modelled, (causing, caused) = self.endogenous(layout), self._groups(layout)
         for role, group, unneeded in (("caused", caused, "p2"), ("causing", causing, "p1")):
             if len(group) > 1 and self.procedure != unneeded:
                 raise InputError(
@@ -91,7 +91,7 @@ class TodaPhillips(Directed, CointegratedVAR):
 
     def _df(self, rank: Any, layout: Layout) -> Floats:
         """As (hypothesis, replication); 0 where there is no such test."""
-        (causing, caused), size = self._groups(layout), len(self._endogenous(layout))
+        (causing, caused), size = self._groups(layout), len(self.endogenous(layout))
         pairs, rank = len(causing) * len(caused), np.atleast_1d(rank)
         short_run, long_run = np.full(len(rank), pairs * (self.order - 1)), pairs * (rank > 0)
         relations = rank * (rank < size)

@@ -50,7 +50,7 @@ class TodaYamamoto(Directed):
             weights[row, equation, variable::size] = combination
         df, spare = len(excluded), rows - size * total - terms
         augmented = Granger(order=total, trend=self.trend)
-        bound, cost = augmented._bind(layout, False, Hypothesis(weights, np.zeros(df), spare))
+        bound, cost = augmented.bind_kernel(layout, False, Hypothesis(weights, np.zeros(df), spare))
         df_denom = spare if len(caused) == 1 else size * spare
         counts = [count("df_denom", df_denom), count("nobs", rows)]
         return Plan(bound, [*wald_outputs(df, fisher_f(df, df_denom)), *counts], cost)

@@ -49,7 +49,7 @@ class JohansenBreaks(Johansen):
         return starts
 
     def _design(self, layout: Layout, fixed: Floats | None = None) -> Design:
-        variables, exog = self._endogenous(layout), layout.variables(self.exog)
+        variables, exog = self.endogenous(layout), layout.variables(self.exog)
         starts, time = np.array(self._regime_starts(layout))[:, None], np.arange(layout.length)
         shifts: Floats = (time >= starts).astype(float)
         transitions = {layout.period(row) for row in np.ravel(starts + np.arange(self.order))}

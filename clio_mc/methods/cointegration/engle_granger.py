@@ -8,7 +8,6 @@ from clio_kernels.cointegration.engle_granger import engle_granger, error_correc
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.cointegration.static import (
     NO_COINTEGRATION,
     CointegratingRegression,
@@ -19,6 +18,7 @@ from clio_mc.methods.cointegration.static import (
 )
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression, autoregression_cost, polynomial
 from clio_mc.methods.unitroot.lags import Augmented
+from clio_mc.results.result import Result
 
 
 class EngleGranger(CointegratingRegression, Augmented):
@@ -47,7 +47,7 @@ class EngleGranger(CointegratingRegression, Augmented):
         return Plan(engle_granger.bind(terms, design, self._rule), outputs, cost)
 
     def _plot(self, result: Result, figure: Any) -> None:
-        values, layout = result._data
+        values, layout = result.sample
         regressors = np.column_stack([values[:, 1:], polynomial(self.trend, layout.length).T])
         axes = figure.subplots()
         axes.plot(values[:, 0] - regressors @ result.coefficients)

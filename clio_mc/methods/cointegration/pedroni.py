@@ -11,7 +11,8 @@ from clio_mc.core.laws import NORMAL
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, Positive
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.engine.simulate import simulate
+from clio_mc.engine.memory import run_in_memory
+from clio_mc.engine.simulator import Simulator
 from clio_mc.inference.nulls import DEFAULT_SEED
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.cointegration.static import regression_cost
@@ -51,7 +52,7 @@ class Pedroni(Augmented):
     name = "pedroni"
     title = "Pedroni's tests of cointegration in a panel"
     _hypotheses = ("no unit is cointegrated", "the units are cointegrated")
-    _variables = (2, None)
+    variable_range = (2, None)
 
     regressors: Positive = 1
     """The number of x columns that follow each unit's y."""
@@ -129,7 +130,7 @@ class Pedroni(Augmented):
         if not self.standardize:
             return np.zeros(STATISTICS), np.ones(STATISTICS)
         draws = np.clip(_BUDGET_NANOSECONDS / self._unit(layout)[1], _FEWEST_DRAWS, _MOST_DRAWS)
-        alone = self._replace(standardize=False, demean=False)
+        alone = self.with_options(standardize=False, demean=False)
         return _simulated_moments(alone, layout.length, int(draws))
 
 
@@ -143,16 +144,10 @@ def moments(components: Floats) -> tuple[Floats, Floats]:
 
 @functools.lru_cache(maxsize=256)
 def _simulated_moments(method: Pedroni, length: int, replications: int) -> tuple[Floats, Floats]:
-    draws = simulate(
-        RandomWalk(dimension=method.regressors + 1),
-        {"unit": method},
-        length=length,
-        replications=replications,
-        seed=DEFAULT_SEED,
-        keep=["components"],
-        workers=1,
-        progress=False,
-    )["unit"]
+    walks = RandomWalk(dimension=method.regressors + 1)
+    plan = method.plan(walks.layout(length)).keeping(["components"])
+    simulator = Simulator(walks, {"unit": plan}, length, DEFAULT_SEED)
+    draws = run_in_memory(simulator, replications, 1, False)["unit"]
     found = moments(draws["components"][draws["status"] == 0])
     for part in found:
         part.flags.writeable = False  # Every result shares them.

@@ -37,7 +37,7 @@ def regression_cost(length: int, size: int) -> float:
 class CointegratingRegression(Method):
     """The first column is regressed on the others and on the deterministic terms."""
 
-    _variables = (2, None)
+    variable_range = (2, None)
 
     trend: Trend = "c"
     """Deterministic terms: none, a constant, and a linear and a quadratic trend."""

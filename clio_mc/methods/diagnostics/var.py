@@ -116,7 +116,7 @@ class VARDiagnostics(CointegratedVAR):
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         if "statistics" not in values:
             return {}
-        report = {"equations": [data.layout.names[i] for i in self._endogenous(data.layout)]}
+        report = {"equations": [data.layout.names[i] for i in self.endogenous(data.layout)]}
         if "statistics_pvalue" in values:
             report["pvalues"] = values["statistics_pvalue"]
         return report

@@ -10,9 +10,9 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import OneOrMore, Positive
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.graphs.independence import GraphicalVAR
 from clio_mc.methods.graphs.search import Dag, best_dags, log_residual, reversible
+from clio_mc.results.result import Result
 
 if TYPE_CHECKING:
     from clio_mc.methods.graphs.networks import DiGraph
@@ -31,7 +31,7 @@ class CausalGraph(GraphicalVAR):
 
     name = "causal_graph"
     title = "Directed acyclic graphs of a structural VAR"
-    _variables = (2, 12)
+    variable_range = (2, 12)
 
     criterion: Literal["aic", "hq", "bic"] = "bic"
     """The information criterion that ranks the graphs."""

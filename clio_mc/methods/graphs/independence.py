@@ -9,9 +9,9 @@ from clio_mc.core.laws import StandardLaw
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, Share
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, trend_basis
+from clio_mc.results.result import Result
 
 if TYPE_CHECKING:
     from clio_mc.methods.graphs.networks import Graph
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class GraphicalVAR(Method):
     """The nodes are the current variables, then each lag of them in turn."""
 
-    _variables: ClassVar[tuple[int, int | None]] = (2, None)
+    variable_range: ClassVar[tuple[int, int | None]] = (2, None)
 
     order: Count = 2
     """The VAR's order in levels."""

@@ -88,7 +88,7 @@ class Graph(nx.Graph):
         """A row for each edge."""
         return [{"source": a, "target": b, **edge} for a, b, edge in self._edges()]
 
-    def _specification(self) -> list[dict[str, Any]]:
+    def specification(self) -> list[dict[str, Any]]:
         return self.table()
 
     def __str__(self) -> str:

@@ -9,11 +9,11 @@ from pydantic import model_validator
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.growth.covariances import PARAMETERS, covariogram, implied
 from clio_mc.methods.growth.panel import Blocks, GrowthMethod
 from clio_mc.methods.growth.system import fit_system
 from clio_mc.methods.maximise import maximise, with_gradient
+from clio_mc.results.result import Result
 
 Metric = Callable[[Floats], Floats]
 """Turns covariance matrices into vectors, between which the distance is Euclidean."""

@@ -9,10 +9,10 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.inference.nulls import Null
-from clio_mc.inference.result import Result
 from clio_mc.methods.growth import system as systems
 from clio_mc.methods.growth.bootstrap import wild_nulls
 from clio_mc.methods.growth.panel import Blocks, GrowthMethod
+from clio_mc.results.result import Result
 
 ESTIMATORS = ("ols", "md", "gls")
 

@@ -28,7 +28,7 @@ class Blocks(NamedTuple):
 class GrowthMethod(Method):
     """g[i,t] = λ[t] + x[i]'β[t] + μ[i] + v[i,t], where x[i] is a unit's average of the regressors."""
 
-    _variables = (2, None)
+    variable_range = (2, None)
     _allows_gaps = _allows_ragged = True
     _bootstraps = ("wild",)
 

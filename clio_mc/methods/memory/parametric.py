@@ -13,13 +13,13 @@ from clio_kernels.memory.periodogram import whittle
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Arrays, Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import panels_over_time
 from clio_mc.methods.maximise import information_criteria
 from clio_mc.methods.memory import arma
 from clio_mc.methods.memory.semiparametric import band, band_cost, plot_periodogram
 from clio_mc.methods.terms import trend_basis
+from clio_mc.results.result import Result
 
 _MOST_D = 0.4999  # the variance is infinite at ½
 
@@ -50,7 +50,7 @@ class _Parametric(Method):
         return self._model.report(values["d"] - self._integration, values)
 
     def _plot(self, result: Result, figure: Any) -> None:
-        x = np.diff(result._data.values[:, 0], self._integration)
+        x = np.diff(result.sample.values[:, 0], self._integration)
         logs = arma.Shape(self._model, len(x))(result.d - self._integration, result.ar, result.ma)
         plot_periodogram(result, figure, x, result.sigma2 * np.exp(logs))
 

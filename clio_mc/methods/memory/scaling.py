@@ -11,13 +11,13 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, OneOrMore, Positive
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.persistence.windows import lag_window
 from clio_mc.methods.smoothing import schwert_lags
 from clio_mc.methods.terms import orthonormal, trend_basis
 from clio_mc.processes.base import Process
 from clio_mc.processes.linear import ARMA
+from clio_mc.results.result import Result
 
 _SMALLEST = 8
 

@@ -12,13 +12,13 @@ from clio_mc.core.laws import NORMAL
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.options import Share
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.base import Method
 from clio_mc.methods.memory.arma import fourier_frequencies, log_gain, ordinates
 from clio_mc.methods.terms import trend_basis
 from clio_mc.processes.base import Process
 from clio_mc.processes.fractional import ARFIMA, Memory
+from clio_mc.results.result import Result
 
 _FEWEST = 3
 
@@ -41,7 +41,7 @@ def plot_periodogram(result: Result, figure: Any, x: Floats, fitted: Floats) -> 
     axes.loglog(frequencies, power, ".", color="0.75", markersize=4)
     axes.loglog(frequencies[: len(fitted)], power[: len(fitted)], ".", color="0.35", markersize=4)
     axes.loglog(frequencies[: len(fitted)], fitted, label=f"d = {result.d:.3f} ({result.se:.3f})")
-    of = "" if len(x) == result._data.layout.length else " of the differences"
+    of = "" if len(x) == result.sample.layout.length else " of the differences"
     axes.set(title=result.method.title, xlabel="frequency (radians)", ylabel=f"periodogram{of}")
     axes.legend(frameon=False)
 
@@ -78,7 +78,7 @@ class _LowFrequency(Method):
         return {"statistic": [NORMAL]} if -0.5 < self.d0 - self.modified < 0.75 else {}
 
     def _plot(self, result: Result, figure: Any) -> None:
-        x = np.diff(result._data.values[:, 0], int(self.modified))
+        x = np.diff(result.sample.values[:, 0], int(self.modified))
         basis = trend_basis("c" if self.modified else self.trend, len(x))
         x = x - basis @ x @ basis
         power = ordinates(x)[: result.m]

@@ -8,17 +8,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from clio_kernels.compiler import Bound
-from clio_kernels.driver import Pipeline
 from clio_kernels.panels.units import Regressions, Units, Windows
 from clio_mc.core.errors import InputError
 from clio_mc.core.laws import NORMAL, StandardLaw, Tail
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Arrays, Output, Plan
-from clio_mc.engine.simulate import run_in_memory
+from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator
 from clio_mc.inference.nulls import Null
-from clio_mc.inference.result import Result
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.base import Method
 from clio_mc.methods.panels.spans import Spans
@@ -27,6 +24,7 @@ from clio_mc.methods.unitroot.lags import Augmented
 from clio_mc.methods.unitroot.windows import Windowed, window_cost
 from clio_mc.processes.base import Process
 from clio_mc.processes.panels import NullUnits
+from clio_mc.results.result import Result
 
 # An error in a unit's mean is magnified by √N, so the draws grow with the units. These
 # leave a standardised statistic with a standard error of at most 1/√2500 = 0.02.
@@ -35,7 +33,7 @@ _MOMENT_SEED = 2003
 
 
 class PanelTest(Method):
-    _variables = (2, None)
+    variable_range = (2, None)
     _allows_ragged = True
     _tail: ClassVar[Tail] = "left"
     _null_is_integrated: ClassVar[bool] = True
@@ -59,7 +57,7 @@ class PanelTest(Method):
 
     def _plan_for(self, data: Data) -> Plan:
         if np.isfinite(data.values).all():
-            return self._prepare(data.layout)
+            return self.plan(data.layout)
         if self.demean:
             raise InputError(
                 "demean needs a balanced panel, since the mean would jump wherever a unit enters "
@@ -83,7 +81,6 @@ class PanelTest(Method):
         return [Null(process, _ragged_plan(self, spans), max(spans.lengths), words)]
 
     def _check(self, data: Data) -> None:
-        """Name the unit at fault, which the failure of the whole panel would not."""
         super()._check(data)
         values, names = data.values, data.layout.names
         if self.demean:
@@ -93,12 +90,11 @@ class PanelTest(Method):
                     f"the unit {names[unit]!r} moves exactly with the mean of the units, so "
                     "demean leaves nothing of it. Look for repeated columns, or leave demean out."
                 )
-        plan = self._plan_for(data)
-        assert isinstance(plan.compute, Bound)
-        slots = Pipeline(len(values), len(names), [(plan.compute, plan.size)]).evaluate(
-            values[None]
-        )
-        for unit in np.flatnonzero(~np.isfinite(slots[-2 * len(names) : -len(names), 0])):
+
+    def _check_results(self, data: Data, values: dict[str, Any]) -> None:
+        """Name the unit at fault, which the failure of the whole panel would not."""
+        names = data.layout.names
+        for unit in np.flatnonzero(~np.isfinite(values["unit_statistics"])):
             raise InputError(
                 f"the unit {names[unit]!r} is an exact function of its own past or of the "
                 "deterministic terms. Leave it out, or use fewer lags or terms."
@@ -116,7 +112,7 @@ class PanelTest(Method):
         axes.plot(result.unit_statistics[order], "o")
         axes.set(title=self.title, ylabel="the unit's own statistic")
         if len(order) <= 60:
-            names = [result._data.layout.names[unit] for unit in order]
+            names = [result.sample.layout.names[unit] for unit in order]
             axes.set_xticks(range(len(order)), names, rotation=90, parse_math=False)
 
     def _units(self, spans: Spans) -> Units:

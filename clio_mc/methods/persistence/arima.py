@@ -7,11 +7,11 @@ import numpy as np
 from clio_kernels.structural.kalman import Columns
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import plot_trend_and_cycle
 from clio_mc.methods.memory.arma import Model, Order, exact_cost, fit_exact, variance_of
 from clio_mc.methods.structural.kalman import Filter, Matrices
+from clio_mc.results.result import Result
 
 _RESPONSE_HORIZON = 40
 

@@ -8,10 +8,10 @@ from clio_kernels.persistence.ratios import cochrane, variance_ratio
 from clio_mc.core.laws import NORMAL
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import plot_with_band
 from clio_mc.methods.persistence.windows import Span, Window, lag_window, window_width
+from clio_mc.results.result import Result
 
 
 class VarianceRatio(Method):
@@ -102,8 +102,8 @@ class Cochrane(Method):
 
 def _profile(result: Result, option: str, chosen: int) -> tuple[Any, Floats, Floats]:
     """Values of an option on both sides of the chosen one, with the ratio and its se at each."""
-    values, layout = result._data
+    values, layout = result.sample
     last = max(chosen, min(max(2 * chosen, 30), (layout.length - 1) // 2))
     spans = np.union1d(np.linspace(2, last, 60).astype(int), [chosen])
-    fits = [result.method._replace(**{option: k}).fit(values, inference=None) for k in spans]
+    fits = [result.method.with_options(**{option: k}).fit(values, inference=None) for k in spans]
     return spans, np.array([fit.ratio for fit in fits]), np.array([fit.se for fit in fits])

@@ -9,10 +9,10 @@ from clio_mc.core.laws import StandardLaw, fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Label
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import panels_over_time, series_name
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, polynomial, trend_basis
+from clio_mc.results.result import Result
 
 
 class StaticRegression(Method):
@@ -29,7 +29,7 @@ class StaticRegression(Method):
     name = "static_regression"
     title = "Static regression"
     _hypotheses = ("no relation, with independent errors", "a relation")
-    _variables = (2, None)
+    variable_range = (2, None)
 
     dependent: Label = 0
     """The variable to explain, by name or position."""
@@ -67,7 +67,7 @@ class StaticRegression(Method):
         }
 
     def _plot(self, result: Result, figure: Any) -> None:
-        values, layout = result._data
+        values, layout = result.sample
         *others, last = self._columns(layout)
         regressors = np.vstack([values[:, others].T, polynomial(self.trend, layout.length)])
         fitted = result.coefficients @ regressors

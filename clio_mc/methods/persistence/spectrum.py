@@ -9,10 +9,10 @@ from clio_kernels.linalg.fourier import transform_size
 from clio_kernels.persistence.ratios import spectrum
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.persistence.windows import Window, lag_window, window_width
 from clio_mc.methods.terms import trend_basis
+from clio_mc.results.result import Result
 
 
 class Spectrum(Method):

@@ -11,15 +11,15 @@ from clio_mc.core.laws import SimulatedLaw
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.options import Count, Positive, Share
 from clio_mc.core.plan import Output
-from clio_mc.engine.simulate import run_in_memory
+from clio_mc.engine.cores import worker_count
+from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator
-from clio_mc.engine.workers import worker_count
 from clio_mc.inference.nulls import Sampling, default_replications, remembered
-from clio_mc.inference.result import Result
-from clio_mc.methods.base import Request, extended
+from clio_mc.methods.base import Request
 from clio_mc.methods.breaks.figures import legend_below, series_above_search
 from clio_mc.methods.breaks.search import share_of
 from clio_mc.methods.regimes.windows import Windows, shade, stretch
+from clio_mc.results.result import Result, extended
 
 # A whole profile is kept for every draw, and quantiles at single dates need no more.
 _MOST_PROFILES = 4_999
@@ -46,7 +46,7 @@ class _Explosive(Windows):
     def _follow_up(self, result: Result, request: Request) -> Result:
         if not result.inference:
             return extended(result, critical_profile=None, episodes=None)
-        layout = result._data.layout
+        layout = result.sample.layout
         critical = self._critical_profile(Layout.unlabelled(layout.length, 1), request.sampling)
         edges = np.flatnonzero(np.diff(result.profile > critical, prepend=False, append=False))
         episodes = [
@@ -78,7 +78,7 @@ class _Explosive(Windows):
         return remembered(("profile", self, layout, count, sampling.seed), draw).copy()
 
     def _plot(self, result: Result, figure: Any) -> None:
-        above, below, time = series_above_search(figure, result._data, self.title)
+        above, below, time = series_above_search(figure, result.sample, self.title)
         below.plot(time, result.profile, label="best window ending here")
         if result.inference:
             label = f"its {100 * self.level:g}% critical value"

@@ -9,11 +9,11 @@ from pydantic import Field
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data
 from clio_mc.core.options import Positive, Share
-from clio_mc.inference.result import Result
-from clio_mc.methods.base import Request, extended
+from clio_mc.methods.base import Request
 from clio_mc.methods.breaks.figures import legend_below, mark_critical_value, series_above_search
 from clio_mc.methods.breaks.search import share_of
 from clio_mc.methods.regimes.windows import Windows, shade, stretch
+from clio_mc.results.result import Result, extended
 
 
 class LeybourneKimTaylor(Windows):
@@ -52,7 +52,7 @@ class LeybourneKimTaylor(Windows):
     def _follow_up(self, result: Result, request: Request) -> Result:
         if not result.inference:
             return extended(result, regimes=None)
-        sample, notes = result._data, []
+        sample, notes = result.sample, []
 
         def partition(
             start: int, stop: int, found: Result | None = None
@@ -75,7 +75,7 @@ class LeybourneKimTaylor(Windows):
         return extended(result, notes, regimes=regimes)
 
     def _plot(self, result: Result, figure: Any) -> None:
-        above, below, time = series_above_search(figure, result._data, self.title)
+        above, below, time = series_above_search(figure, result.sample, self.title)
         for regime in result.regimes or ():
             if regime["order"] == 0:
                 shade(above, time, regime)

@@ -7,9 +7,9 @@ import numpy as np
 
 from clio_kernels.structural.kalman import Filtered
 from clio_mc.core.layout import Floats, Layout
-from clio_mc.inference.result import Result
 from clio_mc.methods.figures import panels_over_time, plot_with_band, series_name
 from clio_mc.methods.structural.estimation import KINDS, Intervention, Sample
+from clio_mc.results.result import Result
 
 
 def describe(sample: Sample, chosen: Sequence[Intervention], layout: Layout) -> dict[str, Any]:
@@ -95,7 +95,7 @@ def _one_sided(sample: Sample, run: Filtered, beta: Floats) -> tuple[Floats, Flo
 def plot_components(result: Result, figure: Any) -> None:
     others = [name for name in ("slope", "cycle") if f"smoothed_{name}" in result]
     panels, time = panels_over_time(result, figure, len(others) + 2)
-    y, top = result._data.values[:, 0], panels[0]
+    y, top = result.sample.values[:, 0], panels[0]
     top.plot(time, y, color="0.6", linewidth=0.7)
     for axes, name in zip(panels, ["level", *others], strict=False):
         path, se = result[f"smoothed_{name}"], result[f"smoothed_{name}_se"]
@@ -104,7 +104,7 @@ def plot_components(result: Result, figure: Any) -> None:
     top.set_ylabel(f"{series_name(result)}\nand level")
     for kind, marker, colour in zip(KINDS, "xs^", ("C3", "C1", "C2"), strict=True):
         periods = [item["period"] for item in result.interventions if item["kind"] == kind]
-        if rows := [result._data.layout.row(period) for period in periods]:
+        if rows := [result.sample.layout.row(period) for period in periods]:
             heights = (y if kind == "outlier" else result.smoothed_level)[rows]
             top.plot(time[rows], heights, marker, color=colour, markersize=4, label=kind)
     if result.interventions:

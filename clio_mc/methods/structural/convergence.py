@@ -8,11 +8,11 @@ from pydantic import Field
 from clio_kernels.structural.convergence import st_aubyn
 from clio_mc.core.layout import Layout
 from clio_mc.core.plan import Output, Plan, Status, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import panels_over_time
 from clio_mc.processes.base import Process
 from clio_mc.processes.components import Structural
+from clio_mc.results.result import Result
 
 # The logarithms of σ² over the first Ω, and of the last Ω over the first.
 _STARTS = np.array([(-2.0, 0.0), (2.0, 0.0), (-4.0, -8.0), (-3.0, -30.0), (6.0, 8.0)])
@@ -34,7 +34,7 @@ class StAubyn(Method):
     name = "st_aubyn"
     title = "St. Aubyn's convergence test"
     _hypotheses = ("no convergence: the gap keeps a random walk", "its permanent shocks die away")
-    _variables = (1, 2)
+    variable_range = (1, 2)
 
     null_noise: Annotated[float, Field(ge=0, le=1e6)] = 0.0
     """The variance of ε over that of μ in the simulated null."""
@@ -54,7 +54,7 @@ class StAubyn(Method):
         return process, f"a gap that is a Gaussian random walk{noise}"
 
     def _plot(self, result: Result, figure: Any) -> None:
-        gap = result._data.values @ [1, -1][: result._data.layout.dimension]
+        gap = result.sample.values @ [1, -1][: result.sample.layout.dimension]
         (upper, lower), time = panels_over_time(result, figure, 2)
         upper.plot(time, gap)
         upper.set_ylabel("gap")

@@ -10,9 +10,9 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan
 from clio_mc.data.checks import require_noise
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import plot_trend_and_cycle
+from clio_mc.results.result import Result
 
 
 class HPFilter(Method):
@@ -45,7 +45,7 @@ class HPFilter(Method):
         return self._filter(layout, np.ones(layout.length))
 
     def _plan_for(self, data: Data) -> Plan:
-        plan, missing = self._prepare(data.layout), np.isnan(data.values[:, 0])
+        plan, missing = self.plan(data.layout), np.isnan(data.values[:, 0])
         return self._filter(data.layout, 1.0 - missing) if missing.any() else plan
 
     def _filter(self, layout: Layout, observed: Floats) -> Plan:

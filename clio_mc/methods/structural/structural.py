@@ -13,13 +13,13 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, Label, OneOrMore
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.data.checks import require_noise
-from clio_mc.inference.result import Result
 from clio_mc.methods.base import Method
 from clio_mc.methods.maximise import information_criteria
 from clio_mc.methods.structural.components import describe, plot_components
 from clio_mc.methods.structural.estimation import KINDS, Intervention, Sample
 from clio_mc.methods.structural.model import Model, is_variance, parameter_names
 from clio_mc.methods.terms import polynomial
+from clio_mc.results.result import Result
 
 
 class Structural(Method):

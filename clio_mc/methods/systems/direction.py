@@ -14,7 +14,7 @@ from clio_mc.methods.systems.restricted import Block, explosion, fit_blocks
 
 class Directed(Method):
     _hypotheses = ("the causing variables do not help to predict the caused", "they do")
-    _variables = (2, None)
+    variable_range = (2, None)
     _bootstraps = ("residual", "wild")
 
     causing: OneOrMore[Label] = ()
@@ -56,7 +56,7 @@ class Directed(Method):
         ]
         fitted = fit_blocks(data.values, design, blocks)
         words = f"the {scheme} bootstrap of the VAR estimated without causality"
-        null = Null(resampled(fitted, scheme), self._prepare(layout), layout.length, words)
+        null = Null(resampled(fitted, scheme), self.plan(layout), layout.length, words)
         return [null._replace(caveat=explosion(fitted, "the null"))]
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:

@@ -29,7 +29,7 @@ from clio_mc.processes.errors import rectangular
 class LevelsVAR(Method):
     """The options of a VAR in levels, y[t] = Σ Jj Δy[t-j] + A y[t-1] + C d[t] + e[t]."""
 
-    _variables = (1, None)
+    variable_range = (1, None)
 
     order: Positive = 2
     """The VAR's order in levels."""
@@ -48,7 +48,7 @@ class LevelsVAR(Method):
         require_rows(layout, self.name, layout.dimension, self.order, terms)
         return layout.length - max(self.order, 1 + modified)
 
-    def _bind(
+    def bind_kernel(
         self, layout: Layout, modified: bool, hypothesis: Hypothesis, wanted: Sequence[int] = ()
     ) -> tuple[Bound, float]:
         """The kernel and its cost. `wanted` are the only equations whose estimates matter."""
@@ -106,7 +106,7 @@ class FMVAR(LevelsVAR):
         if df and np.linalg.matrix_rank(weights) < df:
             raise InputError("a restriction follows from the others; leave it out.")
         targets: Floats = np.array(self.targets or [0.0] * df)
-        bound, cost = self._bind(
+        bound, cost = self.bind_kernel(
             layout, True, Hypothesis(weights.reshape(df, size, width), targets, rows)
         )
         outputs = [

@@ -39,7 +39,7 @@ class Granger(Directed, LevelsVAR):
         weights = np.zeros((df, size, size * self.order))
         for row, (equation, block, variable) in enumerate(excluded):
             weights[row, equation, block * size + variable] = 1
-        bound, cost = self._bind(
+        bound, cost = self.bind_kernel(
             layout, modified, Hypothesis(weights, np.zeros(df), rows if modified else spare), caused
         )
         if modified:

@@ -23,6 +23,7 @@ from clio_mc.processes.linear import RandomWalk
 # In standard deviations a period: enough for the trend to dominate at any length, as it
 # does in the limit that the tables give.
 _DOMINANT = 10.0
+RANK_HYPOTHESES = ("the rank is at most the number in brackets", "it is higher")
 _TESTS = ("trace", "max_eigen")
 
 
@@ -39,7 +40,7 @@ class Johansen(CointegratedVAR):
 
     name = "johansen"
     title = "Johansen's tests of cointegrating rank"
-    _hypotheses = ("the rank is at most the number in brackets", "it is higher")
+    _hypotheses = RANK_HYPOTHESES
     _bootstraps = ("residual", "wild")
 
     drift: bool = True
@@ -64,11 +65,11 @@ class Johansen(CointegratedVAR):
         nulls = []
         for trends in range(layout.dimension - len(exog), 0, -1):
             if values is None and exog:  # With no data to hold fixed, they are random walks too.
-                method = self._replace(exog=range(trends, trends + len(exog)))
+                method = self.with_options(exog=range(trends, trends + len(exog)))
                 plan = method._plan(layout.with_dimension(trends + len(exog)))
             else:
                 fixed = None if values is None else values[:, exog].T
-                plan = self._replace(exog=())._plan(layout.with_dimension(trends), fixed)
+                plan = self.with_options(exog=())._plan(layout.with_dimension(trends), fixed)
             dimension = trends + (len(exog) if values is None else 0)
             process, words = null_walks(self.trend, dimension, layout.length, self.drift)
             nulls.append(Null(process, plan, layout.length, words))
@@ -83,7 +84,7 @@ class Johansen(CointegratedVAR):
         layout, design = data.layout, self._design(data.layout)
         everything = range(len(design.variables))
         fixed = data.values[:, design.exog].T
-        plan = self._replace(exog=())._plan(layout.with_dimension(len(everything)), fixed)
+        plan = self.with_options(exog=())._plan(layout.with_dimension(len(everything)), fixed)
         words = f"the {scheme} bootstrap of the VAR estimated under each rank"
         nulls = []
         for rank in everything:

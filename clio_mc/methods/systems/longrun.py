@@ -15,7 +15,7 @@ class LongRunCovariance(Method):
 
     name = "long_run_covariance"
     title = "Long-run covariance"
-    _variables = (1, None)
+    variable_range = (1, None)
 
     trend: Trend = "c"
     """Deterministic terms to take out first."""

@@ -15,7 +15,7 @@ from clio_mc.methods.terms import POLYNOMIAL_TERMS, SystemTrend, autoregression,
 
 
 class CointegratedVAR(Method):
-    _variables = (1, None)
+    variable_range = (1, None)
 
     order: Positive = 2
     """The VAR's order in levels, one more than its lagged differences."""
@@ -28,7 +28,7 @@ class CointegratedVAR(Method):
     exog: OneOrMore[Label] = ()
     """Columns that enter as unrestricted regressors, unlagged, and are not modelled."""
 
-    def _endogenous(self, layout: Layout) -> list[int]:
+    def endogenous(self, layout: Layout) -> list[int]:
         exog = layout.variables(self.exog)
         if len(exog) == layout.dimension:
             raise InputError("every column is in exog; leave at least one to be modelled.")
@@ -36,7 +36,7 @@ class CointegratedVAR(Method):
 
     def _design(self, layout: Layout, fixed: Floats | None = None) -> Design:
         """`fixed` holds further regressors, as (term, time), that are the same in every replication."""
-        variables, exog = self._endogenous(layout), layout.variables(self.exog)
+        variables, exog = self.endogenous(layout), layout.variables(self.exog)
         fixed = np.empty((0, layout.length)) if fixed is None else fixed
         terms = POLYNOMIAL_TERMS[self.trend] + (self.seasonal or 1) - 1 + len(self.impulse)
         require_rows(layout, self.name, len(variables), self.order, terms + len(exog) + len(fixed))
@@ -46,7 +46,7 @@ class CointegratedVAR(Method):
         )
 
     def _check(self, data: Data) -> None:
-        require_noise(data, self._endogenous(data.layout))
+        require_noise(data, self.endogenous(data.layout))
 
 
 def require_rows(layout: Layout, name: str, size: int, order: int, terms: int) -> None:

@@ -23,7 +23,7 @@ _MODIFIED_RANK_WEIGHT = 1.7
 
 
 class _Selection(Method):
-    _variables = (1, None)
+    variable_range = (1, None)
 
     max_order: Positive = 4
     """The highest order tried. All are fitted to the rows that it leaves."""

@@ -53,7 +53,7 @@ class SystemConvergence(Method):
         "the gaps are stationary about constants (conditional), or about zero (strict)",
         "the series share one stochastic trend, but not one for one",
     )
-    _variables = (2, None)
+    variable_range = (2, None)
     _bootstraps = ("residual", "wild")
 
     order: Positive = 2
@@ -93,7 +93,7 @@ class SystemConvergence(Method):
         size, time = layout.dimension, np.arange(layout.length)
         gaps = _gaps(size) if in_gaps else ()
         method = _Gaps(order=self.order, trend=trend, impulse=self.impulse, rank=size - 1, H=gaps)
-        model = method._model(layout, method._restrictions(layout))
+        model = method.kernel_model(layout, method.resolved_restrictions(layout))
         terms = dated_terms("outlier", self.outliers, layout, list(range(size)), self.order)
         table, basis = term_table(terms, layout.length), free_elements(terms, size)
         added: list[tuple[Any, Floats]] = []
@@ -106,7 +106,7 @@ class SystemConvergence(Method):
             table = np.vstack([table, term])
             before, after = [(0, 0), (basis.shape[1], 0)], [(0, 0), (0, size)]
             basis = np.vstack([np.pad(basis, after), np.pad(free, before)])
-        return model, corrections(table, basis, model.design, method._terms(layout)[2])
+        return model, corrections(table, basis, model.design, method.deterministic_terms(layout)[2])
 
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         """The dynamics and growth estimated under conditional convergence, with the gaps
@@ -121,10 +121,10 @@ class SystemConvergence(Method):
             shifts=tuple(map(layout.period, dated)),
             rank_tests=False,
         )
-        values, status = evaluate(method._prepare(layout), data.values)
+        values, status = evaluate(method.plan(layout), data.values)
         if status != Status.OK:
             raise InputError("the model to resample did not converge. Try a lower order.")
-        fitted = Fitted(method, method._corrected(data, values), values)
+        fitted = Fitted(method, method.corrected(data, values), values)
         model = fitted.for_resampling()
         growth = fitted.dynamics.long_run_impact() @ fitted.deterministic[:, 0]
         drift = growth - sum(gamma @ growth for gamma in fitted.dynamics.short_run())
@@ -136,9 +136,7 @@ class SystemConvergence(Method):
         words = f"the {scheme} bootstrap of a converging system"
         caveat = explosion(model, "conditional convergence")
         return [
-            Null(
-                resampled(model, scheme), self._prepare(layout), layout.length, words, caveat=caveat
-            )
+            Null(resampled(model, scheme), self.plan(layout), layout.length, words, caveat=caveat)
         ]
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,6 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.figures import period_axis
 from clio_mc.methods.trends.breaks import break_report, first_after
 from clio_mc.methods.trends.shocks import components, permanent_shares, typical_responses
@@ -19,6 +18,7 @@ from clio_mc.methods.vecm.estimates import Horizon
 from clio_mc.methods.vecm.fitted import Fitted
 from clio_mc.methods.vecm.model import Restricted
 from clio_mc.methods.vecm.panels import panels
+from clio_mc.results.result import Result
 
 _UNIT = 1 - 1e-6
 
@@ -36,7 +36,7 @@ class PermanentTransitory(Restricted):
 
     name = "permanent_transitory"
     title = "System-based permanent-transitory decomposition"
-    _variables = (2, None)
+    variable_range = (2, None)
 
     horizon: Horizon = 40
     """The last period of the responses and shares."""
@@ -51,13 +51,13 @@ class PermanentTransitory(Restricted):
         return {name: 1.0 * term for name, term in {"step": time >= row, **impulses}.items()}
 
     def _plan(self, layout: Layout) -> Plan:
-        size = len(self._endogenous(layout))
+        size = len(self.endogenous(layout))
         if not 0 < self.rank < size:
             raise InputError(
                 f"{size} variable(s) have both kinds of shock only at a rank above 0 and below "
                 f"{size}, but the rank is {self.rank}. Change it."
             )
-        restrictions = self._restrictions(layout)
+        restrictions = self.resolved_restrictions(layout)
         reporting = restrictions.reporting._replace(precision=False)
         restrictions = restrictions._replace(reporting=reporting)
         shares = [
@@ -75,7 +75,7 @@ class PermanentTransitory(Restricted):
             self._nobs(layout),
         ]
         cost = (self.horizon + 1) * self.order * (300 + 3 * size**3)
-        bound = vecm.bind(self._model(layout, restrictions), reporting)
+        bound = vecm.bind(self.kernel_model(layout, restrictions), reporting)
         return Plan(bound, outputs, cost + self._cost(layout, restrictions))
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
@@ -101,7 +101,7 @@ class PermanentTransitory(Restricted):
         }
 
     def _plot(self, result: Result, figure: Any) -> None:
-        layout, kinds = result._data.layout, ("permanent", "transitory")
+        layout, kinds = result.sample.layout, ("permanent", "transitory")
         titles = [f"response to a typical {kind} shock" for kind in kinds]
         made = panels(figure, [*titles, *(f"{kind} component" for kind in kinds)])
         for axes, key in zip(made, [*(f"{kind}_responses" for kind in kinds), *kinds], strict=True):

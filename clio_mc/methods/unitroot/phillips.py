@@ -1,6 +1,5 @@
 """The Phillips-Perron and Schmidt-Phillips tests."""
 
-from collections.abc import Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -8,11 +7,9 @@ from pydantic import Field
 
 from clio_kernels.compiler import Kernel
 from clio_kernels.unitroot.phillips import phillips_perron, schmidt_phillips
-from clio_mc.core.layout import Data, Layout
+from clio_mc.core.layout import Layout
 from clio_mc.core.options import Positive
 from clio_mc.core.plan import Output, Plan
-from clio_mc.inference.choice import unit_root_bootstrap
-from clio_mc.inference.nulls import Null
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, orthonormal
 from clio_mc.methods.unitroot.windows import Windowed, window_cost
 
@@ -71,5 +68,6 @@ class SchmidtPhillips(_Corrected):
     def _plan(self, layout: Layout) -> Plan:
         return self._corrected_plan(layout, schmidt_phillips, self.degree + 1, fits=2)
 
-    def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
-        return unit_root_bootstrap(self, data, scheme, self.degree)
+    @property
+    def _trend_degree(self) -> int:
+        return self.degree

@@ -15,12 +15,12 @@ from clio_mc.core.plan import Output, Plan, count
 from clio_mc.engine.single import evaluate
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import resampled
-from clio_mc.inference.result import Result
 from clio_mc.methods.systems.restricted import explosion
 from clio_mc.methods.vecm.dynamics import DEFAULT_HORIZON, Dynamics, Shocks, derived
 from clio_mc.methods.vecm.fitted import Fitted
 from clio_mc.methods.vecm.model import KnownRank, Restricted
 from clio_mc.methods.vecm.panels import panels
+from clio_mc.results.result import Result
 
 Horizon = Annotated[Count, Field(le=10_000)]
 
@@ -45,7 +45,7 @@ class VECM(KnownRank):
     """Orthogonal in the order of the columns; Pesaran and Shin's; or one unit in one error."""
 
     def _plan(self, layout: Layout, fixed: Floats | None = None) -> Plan:
-        restrictions = self._restrictions(layout)
+        restrictions = self.resolved_restrictions(layout)
         tests = self._tests(restrictions.df)
         reporting = restrictions.reporting._replace(tested=bool(tests))
         outputs = [
@@ -54,13 +54,13 @@ class VECM(KnownRank):
             *self._estimates(layout, restrictions),
             self._nobs(layout),
         ]
-        bound = vecm.bind(self._model(layout, restrictions, fixed), reporting)
+        bound = vecm.bind(self.kernel_model(layout, restrictions, fixed), reporting)
         return self._with_responses(layout, Plan(bound, outputs, self._cost(layout, restrictions)))
 
     def _with_responses(self, layout: Layout, plan: Plan) -> Plan:
         if self.horizon is None:
             return plan
-        size = len(self._endogenous(layout))
+        size = len(self.endogenous(layout))
         shape = self.horizon + 1, size, size
         paths = [Output(name, shape, derive=derived(find)) for name, find in self._paths().items()]
         cost = (self.horizon + 1) * self.order * (200 + 2 * size**3)
@@ -79,14 +79,14 @@ class VECM(KnownRank):
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         fitted = Fitted(self, data, values)
         unplanned = self._paths() if self.horizon is None else {}
-        return fitted.report(self._restrictions(data.layout).subspaces.alpha) | {
+        return fitted.report(self.resolved_restrictions(data.layout).subspaces.alpha) | {
             "long_run_impact": fitted.dynamics.long_run_impact(),
             **{name: find(fitted.dynamics) for name, find in unplanned.items()},
             "process": fitted.process(),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:
-        names = self._variable_names(result._data.layout)
+        names = self._variable_names(result.sample.layout)
         titles = [f"{shock} → {variable}" for variable, shock in itertools.product(names, names)]
         paths = result.impulse_responses.reshape(-1, len(titles)).T
         for axes, path in zip(panels(figure, titles, len(names)), paths, strict=True):
@@ -116,10 +116,10 @@ class VECMRestriction(Restricted, VECM):
 
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         """From the restricted estimates (Cavaliere, Nielsen and Rahbek 2015)."""
-        layout, values = data.layout, evaluate(self._prepare(data.layout), data.values)[0]
+        layout, values = data.layout, evaluate(self.plan(data.layout), data.values)[0]
         fitted = Fitted(self, data, values)
         fixed = data.values[:, layout.variables(self.exog)].T
-        plan = self._replace(exog=(), horizon=None)._plan(
+        plan = self.with_options(exog=(), horizon=None)._plan(
             layout.with_dimension(fitted.dynamics.size), fixed
         )
         model, words = fitted.for_resampling(), f"the {scheme} bootstrap of the restricted model"
@@ -141,5 +141,5 @@ class VECMRestriction(Restricted, VECM):
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         # Restrictions that only identify the vectors cannot be rejected.
         untestable = {} if values["df"] else {"pvalue": 1.0}
-        identified = self._restrictions(data.layout).identified
+        identified = self.resolved_restrictions(data.layout).identified
         return {**untestable, "identified": identified, **super()._report(data, values)}

@@ -19,10 +19,10 @@ class Fitted:
     def __init__(self, method: KnownRank, data: Data, values: Mapping[str, Any]) -> None:
         layout, order = data.layout, method.order
         self._method, self._data = method, data
-        self.values = method._with_empty(layout, dict(values))
+        self.values = method.with_empty(layout, dict(values))
         self.dynamics = Dynamics.of(values)
-        self.y = data.values[:, method._endogenous(layout)]
-        names, terms, restricted = method._terms(layout)
+        self.y = data.values[:, method.endogenous(layout)]
+        names, terms, restricted = method.deterministic_terms(layout)
         exog = layout.variables(method.exog)
         self._names = [*names, *(layout.names[column] for column in exog)]
 
@@ -45,7 +45,7 @@ class Fitted:
         """`alpha_basis` spans vec α."""
         roots, errors = self.dynamics.roots(), self._standard_errors(alpha_basis)
         return {name: self.values[name] for name in ("alpha", "beta", "gamma")} | {
-            "beta_names": self._method._beta_names(self._data.layout),
+            "beta_names": self._method.beta_names(self._data.layout),
             "gamma_se": errors[:, : self._split],
             "deterministic": self.deterministic,
             "deterministic_se": errors[:, self._split :],

@@ -31,13 +31,13 @@ class KnownRank(CointegratedVAR):
         return {}
 
     def _variable_names(self, layout: Layout) -> list[str]:
-        return [layout.names[column] for column in self._endogenous(layout)]
+        return [layout.names[column] for column in self.endogenous(layout)]
 
-    def _beta_names(self, layout: Layout) -> list[str]:
+    def beta_names(self, layout: Layout) -> list[str]:
         restricted = {"rc": ["constant"], "rt": ["trend"]}.get(self.trend, [])
         return [*self._variable_names(layout), *restricted]
 
-    def _terms(self, layout: Layout) -> tuple[list[str], Floats, Floats]:
+    def deterministic_terms(self, layout: Layout) -> tuple[list[str], Floats, Floats]:
         """The names of the unrestricted terms, those terms, and any restricted one, as (term, time)."""
         powers, breaks = polynomial(self.trend, layout.length), self._break_terms(layout)
         free = len(powers) - self.trend.startswith("r")
@@ -50,29 +50,31 @@ class KnownRank(CointegratedVAR):
         others = dummies(layout, self.order, self.seasonal, self.impulse)
         return names, np.vstack([powers[:free], others, *breaks.values()]), powers[free:]
 
-    def _restrictions(self, layout: Layout) -> Restrictions:
-        size = len(self._endogenous(layout))
+    def resolved_restrictions(self, layout: Layout) -> Restrictions:
+        size = len(self.endogenous(layout))
         if self.rank > size:
             raise InputError(
                 f"the rank is {self.rank}, but there are {size} variable(s). Lower it."
             )
-        return self._resolve(layout, size, len(self._beta_names(layout)))
+        return self._resolve(layout, size, len(self.beta_names(layout)))
 
-    def _model(
+    def kernel_model(
         self, layout: Layout, restrictions: Restrictions, fixed: Floats | None = None
     ) -> Model:
         """`fixed` holds further regressors, as (term, time), that are the same in every replication."""
         extra = [*self._break_terms(layout).values(), *(() if fixed is None else fixed)]
         design = self._design(layout, np.reshape(extra, (-1, layout.length)))
         rows = slice(self.order, layout.length)
-        scale = np.sum(self._terms(layout)[2][:, rows] * design.basis[design.unrestricted :, rows])
+        scale = np.sum(
+            self.deterministic_terms(layout)[2][:, rows] * design.basis[design.unrestricted :, rows]
+        )
         return Model(design, float(scale), self.rank, restrictions.spans, restrictions.subspaces)
 
     def _estimates(
         self, layout: Layout, restrictions: Restrictions, leading: Sequence[int] = ()
     ) -> list[Output]:
         """What `write_estimates` gives after its status and statistic, less what is empty."""
-        size, width = len(self._endogenous(layout)), len(self._beta_names(layout))
+        size, width = len(self.endogenous(layout)), len(self.beta_names(layout))
         shapes = {
             "loglike": (),
             "eigenvalues": (size,),
@@ -89,14 +91,14 @@ class KnownRank(CointegratedVAR):
         return count("nobs", layout.length - self.order)
 
     def _cost(self, layout: Layout, restrictions: Restrictions) -> float:
-        size = len(self._endogenous(layout))
+        size = len(self.endogenous(layout))
         solving = 200 + size**3 * (6 + 0.3 * self.rank**2)
         switching = 25 * len(restrictions.subspaces.starts)
         return autoregression_cost(layout.length, size, self.order - 1) + solving * (1 + switching)
 
-    def _with_empty(self, layout: Layout, values: dict[str, Any]) -> dict[str, Any]:
+    def with_empty(self, layout: Layout, values: dict[str, Any]) -> dict[str, Any]:
         """`values` with the matrices that a rank of 0 or an order of 1 leaves without columns."""
-        size, width = len(self._endogenous(layout)), len(self._beta_names(layout))
+        size, width = len(self.endogenous(layout)), len(self.beta_names(layout))
         rows = {"alpha": size, "beta": width, "gamma": size}
         leading = values["sigma"].shape[:-2]
         return {name: np.empty((*leading, length, 0)) for name, length in rows.items()} | values
@@ -135,7 +137,7 @@ class Restricted(KnownRank):
         on_alpha = self._stack("alpha", "A", self._variable_names(layout), ())
         if on_alpha[:, -1].any():
             raise InputError("the only number in a pattern of alpha is 0; set the scale in beta.")
-        on_beta = self._stack("beta", "H", self._beta_names(layout), self.beta_q)
+        on_beta = self._stack("beta", "H", self.beta_names(layout), self.beta_q)
         return resolve(size, width, self.rank, on_alpha[:, :-1], on_beta, self.starts)
 
     def _stack(self, name: str, span_name: str, elements: list[str], q: Sequence[float]) -> Floats:

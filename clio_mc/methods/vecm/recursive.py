@@ -10,10 +10,10 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Positive
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.result import Result
 from clio_mc.methods.figures import period_axis
 from clio_mc.methods.vecm.model import Restricted
 from clio_mc.methods.vecm.panels import panels
+from clio_mc.results.result import Result
 
 
 class RecursiveVECM(Restricted):
@@ -33,8 +33,8 @@ class RecursiveVECM(Restricted):
     """Rows in the shortest sample. By default a quarter, or twice the fewest possible if more."""
 
     def _fewest(self, layout: Layout) -> int:
-        size, rows = len(self._endogenous(layout)), layout.length - self.order
-        _, terms, restricted = self._terms(layout)
+        size, rows = len(self.endogenous(layout)), layout.length - self.order
+        _, terms, restricted = self.deterministic_terms(layout)
         needed = size * (self.order + 1) + len(terms) + len(restricted) + len(self.exog)
         if self.min_nobs is None:
             return min(max(rows // 4, 2 * needed), rows)
@@ -46,10 +46,10 @@ class RecursiveVECM(Restricted):
         return self.min_nobs
 
     def _plan(self, layout: Layout) -> Plan:
-        restrictions = self._restrictions(layout)
-        model, fewest = self._model(layout, restrictions), self._fewest(layout)
+        restrictions = self.resolved_restrictions(layout)
+        model, fewest = self.kernel_model(layout, restrictions), self._fewest(layout)
         # As they stand, since an orthonormal basis would smear each impulse over every sample.
-        terms = np.pad(np.vstack(self._terms(layout)[1:]), [(0, 0), (0, 1)])
+        terms = np.pad(np.vstack(self.deterministic_terms(layout)[1:]), [(0, 0), (0, 1)])
         model = model._replace(design=model.design._replace(basis=terms, step=np.empty((0, 0))))
         samples = layout.length - self.order - fewest + 1
         outputs = self._estimates(layout, restrictions, [samples])
@@ -72,14 +72,14 @@ class RecursiveVECM(Restricted):
         return range(self.order + self._fewest(layout) - 1, layout.length)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
-        return self._with_empty(data.layout, values) | {
-            "beta_names": self._beta_names(data.layout),
+        return self.with_empty(data.layout, values) | {
+            "beta_names": self.beta_names(data.layout),
             "periods": [data.layout.period(row) for row in self._rows(data.layout)],
         }
 
     def _plot(self, result: Result, figure: Any) -> None:
-        layout = result._data.layout
-        free = np.isnan(self._restrictions(layout).reporting.pinned)
+        layout = result.sample.layout
+        free = np.isnan(self.resolved_restrictions(layout).reporting.pinned)
         errors = result.beta_se if "beta_se" in result else np.zeros_like(result.beta)
         paths = {
             f"beta {j + 1}: {result.beta_names[i]}": (result.beta[:, i, j], errors[:, i, j])

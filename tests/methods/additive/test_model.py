@@ -112,7 +112,9 @@ def test_without_terms_it_is_johansen():
 
 def test_a_trend_in_every_variable_is_a_restricted_trend():
     methods = {"added": cm.AdditiveVECM(trend="rc", trends=[0, 1]), "plain": cm.VECM(trend="rt")}
-    draws = cm.simulate(CLEAN._replace(mean=[0, [0.3, 0.1]]), methods, length=100, replications=50)
+    draws = cm.simulate(
+        CLEAN.with_options(mean=[0, [0.3, 0.1]]), methods, length=100, replications=50
+    )
     np.testing.assert_allclose(draws["added"]["loglike"], draws["plain"]["loglike"], 1e-10)
 
 

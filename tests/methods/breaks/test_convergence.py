@@ -63,7 +63,7 @@ def test_the_fitted_null_keeps_the_earlier_regimes_and_ends_flat(terms):
     trend = 4 * terms + 9.0 * (T <= 50) + 0.3 * np.minimum(T - 120, 0)
     y = trend + 1e-4 * cm.sample(cm.processes.ARMA(), length=200)[:, 0]
     process = fitted_null(y, [Break(50, "both"), Break(120, "both")], 0, terms)
-    path = cm.sample(process._replace(covariance=1e-60), length=200)[:, 0]
+    path = cm.sample(process.with_options(covariance=1e-60), length=200)[:, 0]
     np.testing.assert_allclose(path / path[0], (trend - trend[-1]) / -27, atol=1e-4)
 
 

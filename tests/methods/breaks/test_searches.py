@@ -81,12 +81,12 @@ def test_lee_strazicich_twin(model, breaks, lags, trim):
     ids=repr,
 )
 def test_lags_chosen_for_each_candidate(method, length, replications, rule):
-    assert_twin(method._replace(lags=rule, max_lags=3, lag_choice="each"), length, replications)
+    assert_twin(method.with_options(lags=rule, max_lags=3, lag_choice="each"), length, replications)
 
 
 @pytest.mark.parametrize("method", TESTS, ids=repr)
 def test_profile_and_coefficients(method):
-    method, y = method._replace(max_lags=2), cm.sample(CORRELATED, length=26)
+    method, y = method.with_options(max_lags=2), cm.sample(CORRELATED, length=26)
     result, fits = method.fit(y, inference=None), naive.candidates(y, *twin_arguments(method))
     dates = tuple(np.atleast_1d(result.break_index))
     expected = np.full((len(dates), 26), np.nan)
@@ -111,7 +111,7 @@ def test_contract_and_invariance(method):
 
 @pytest.mark.parametrize("method", TESTS, ids=repr)
 def test_size(method):
-    support.assert_size(method._replace(trim=0.25), WALK, 40, replications=3000)
+    support.assert_size(method.with_options(trim=0.25), WALK, 40, replications=3000)
 
 
 @pytest.mark.parametrize("method", [cm.LumsdainePapell(lags=0), cm.LeeStrazicich(lags=0)], ids=repr)
@@ -130,7 +130,7 @@ def test_breaks_are_dated_by_the_last_label_of_the_old_regime(method):
 
 @pytest.mark.parametrize("method", TESTS, ids=repr)
 def test_a_large_break_keeps_its_digits(method):
-    method = method._replace(lags=1, trim=0.3)
+    method = method.with_options(lags=1, trim=0.3)
     y = cm.sample(CORRELATED, length=40)[:, 0] + 1e3 * (np.arange(40) > 17)
     expected = naive.break_search(y, *twin_arguments(method))["statistic"]
     assert method.fit(y, inference=None).statistic == pytest.approx(expected, 1e-6)
@@ -150,7 +150,7 @@ def test_exact_fits_are_errors(method):
     for y in (0.1 * t + (t > 20) - (t > 40), np.maximum(t - 30, 0), 0.9**t):
         if method.name != "lee_strazicich" or y[0] != 1:  # S does not follow the exact recursion.
             with pytest.raises(cm.InputError, match="fits exactly"):
-                method._replace(lags=0).fit(y, inference=None)
+                method.with_options(lags=0).fit(y, inference=None)
 
 
 def test_no_room_for_the_breaks():

@@ -13,8 +13,8 @@ SYSTEM = cm.processes.VECM(
     covariance=0.6 * np.eye(3) + 0.4,
 )
 # In each of these the third variable does not cause the first, for a different reason.
-NO_ADJUSTMENT = SYSTEM._replace(alpha=[0, 0.4, -0.2], beta=[1, -1, 1])
-NOT_IN_THE_RELATION = SYSTEM._replace(alpha=[-0.4, 0.2, 0.3], beta=[1, -1, 0])
+NO_ADJUSTMENT = SYSTEM.with_options(alpha=[0, 0.4, -0.2], beta=[1, -1, 1])
+NOT_IN_THE_RELATION = SYSTEM.with_options(alpha=[-0.4, 0.2, 0.3], beta=[1, -1, 0])
 DIRECTION = {"causing": 2, "caused": 0}
 
 
@@ -47,7 +47,7 @@ def test_the_extreme_ranks_are_the_vars_in_differences_and_in_levels(procedure):
 
 
 def test_each_replication_has_the_rank_of_its_trace_tests():
-    weak = SYSTEM._replace(alpha=[-0.15, 0.05, 0])
+    weak = SYSTEM.with_options(alpha=[-0.15, 0.05, 0])
     critical = [35.19, 20.26, 9.16]
 
     def twin(y):

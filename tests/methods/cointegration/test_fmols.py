@@ -69,8 +69,8 @@ def test_the_default_bandwidth_allows_for_serial_correlation(method):
 
 @pytest.mark.parametrize("method", TESTS, ids=repr)
 def test_size_with_a_drifting_regressor(method):
-    drifting = STATIC._replace(intercept=2.0)
-    support.assert_size(method._replace(x_trend="ct"), drifting, 200, slack=0.005)
+    drifting = STATIC.with_options(intercept=2.0)
+    support.assert_size(method.with_options(x_trend="ct"), drifting, 200, slack=0.005)
 
 
 def test_t_ratios_are_standard_normal_where_those_of_least_squares_are_not():

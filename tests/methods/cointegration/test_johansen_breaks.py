@@ -20,7 +20,7 @@ def test_contract_invariance_and_size():
     method = cm.JohansenBreaks(break_period=20, seasonal=4, impulse=[21, 40])
     support.assert_contract(method, WALKS, 60)
     support.assert_invariant(method, cm.sample(WALKS, length=60))
-    support.assert_size(method, WALKS._replace(drift=0.4), 60)
+    support.assert_size(method, WALKS.with_options(drift=0.4), 60)
 
 
 @pytest.mark.parametrize(("trend", "slope"), [("rc", 0), ("rt", 3)])

@@ -21,7 +21,7 @@ def test_twin(settings):
 
 def test_contract_and_invariance():
     method, z = cm.Pedroni(lags=1), cm.sample(CORRELATED, length=30)
-    support.assert_contract(method._replace(standardize=False), CORRELATED, 30)
+    support.assert_contract(method.with_options(standardize=False), CORRELATED, 30)
     result, rescaled = (
         method.fit(z * scale, inference=None) for scale in (1, 10.0 ** np.arange(12))
     )

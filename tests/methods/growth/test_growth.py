@@ -16,11 +16,11 @@ VARYING = Panel(
     permanent_rho=0.3,
     regressor_noise=0.5,
 )
-CONSTANT = VARYING._replace(effect_variances=[1, 0, 0])
+CONSTANT = VARYING.with_options(effect_variances=[1, 0, 0])
 SHOCKS = Panel(units=300, individual=1, permanent=2, measurement_error=1)
 EFFECTS, IV = cm.GrowthEffects(variables=3), cm.GrowthIV(variables=3, initial=3)
 DATA = cm.sample(VARYING, length=9, seed=1)
-FRAME = pd.DataFrame(DATA, range(1961, 1970), VARYING._layout(9).names)
+FRAME = pd.DataFrame(DATA, range(1961, 1970), VARYING.layout(9).names)
 
 
 @pytest.mark.parametrize("debiased", [False, True])
@@ -64,7 +64,7 @@ def test_size(method, output):
 
 
 def test_size_for_one_term():
-    support.assert_size(EFFECTS, CONSTANT._replace(effect_variances=0), 12, "constancy", 1500)
+    support.assert_size(EFFECTS, CONSTANT.with_options(effect_variances=0), 12, "constancy", 1500)
 
 
 def test_the_bootstrap_allows_for_units_with_unequal_variances():
@@ -92,7 +92,7 @@ def test_the_bootstrap_tells_which_effect_varies():
 @pytest.mark.parametrize("method", [EFFECTS, IV], ids=repr)
 def test_bootstrap_samples_are_the_data_less_what_each_null_allows(method):
     result = method.fit(DATA)
-    for term, null in enumerate(method._bootstrap(result._data, "wild")):
+    for term, null in enumerate(method._bootstrap(result.sample, "wild")):
         unturned = null.plan.compute(np.ones((30, 1)))
         assert unturned["statistic"] == pytest.approx(result.statistic)
         assert unturned["constancy"] == pytest.approx(result.constancy[term])
@@ -218,8 +218,8 @@ def changed(columns, values):
         (EFFECTS, changed(slice(60, 90), 2 * DATA[:, 30:60]), "'x2' is constant or a linear"),
         (EFFECTS, DATA[[0, 1, 2, 2, 4]], "growth in period 4 is an exact function"),
         (IV, changed(slice(30, 60), DATA[0, 30:60]), "fit 'x1' exactly.*exog"),
-        (IV._replace(exog=["x1", "x2"]), DATA, "leave one"),
-        (IV._replace(initial=20), DATA, "length of at least 22"),
+        (IV.with_options(exog=["x1", "x2"]), DATA, "leave one"),
+        (IV.with_options(initial=20), DATA, "length of at least 22"),
     ],
 )
 def test_refusals(method, data, message):

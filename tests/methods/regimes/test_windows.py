@@ -64,7 +64,7 @@ def test_bubble_twin(name, trend, lags, choice):
 def test_contract_invariance_and_size(method):
     support.assert_contract(method, CORRELATED, 60)
     support.assert_invariant(method, cm.sample(CORRELATED, length=90))
-    support.assert_size(method._replace(level=1e-3), WALK, 50)
+    support.assert_size(method.with_options(level=1e-3), WALK, 50)
 
 
 @pytest.mark.parametrize("name", ["leybourne_kim_taylor", "gsadf"])
@@ -89,7 +89,7 @@ def test_an_explosive_stretch_keeps_its_digits():
 def test_windows_without_noise_are_skipped(method, slope):
     y = cm.sample(WALK, length=100)[:, 0]
     y[:40] = y[40] + slope * np.arange(-40, 0)
-    result = method._replace(trend="ct").fit(y, inference=None)
+    result = method.with_options(trend="ct").fit(y, inference=None)
     assert np.isnan(result.profile[:41]).all()
     assert np.isfinite(result.profile[45:]).all()
     assert abs(result.statistic) < 1e3

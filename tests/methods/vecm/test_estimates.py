@@ -77,7 +77,7 @@ def test_the_process_is_the_fitted_model(trend, seasonal):
     """Its path without noise, plus the residuals' effect, is the data."""
     result = cm.VECM(order=3, trend=trend, seasonal=seasonal).fit(DENMARK)
     np.testing.assert_allclose(result.process.covariance, result.sigma)
-    path = cm.sample(result.process._replace(covariance=1e-300), length=52)
+    path = cm.sample(result.process.with_options(covariance=1e-300), length=52)
     unit = cm.VECM(order=3, trend=trend, seasonal=seasonal, shocks="unit", horizon=52).fit(DENMARK)
     shocked = [
         np.einsum("hij,hj->i", unit.impulse_responses[t::-1], result.residuals[: t + 1])

@@ -4,7 +4,7 @@ import itertools
 import re
 import unicodedata
 
-from clio_mc.report.document import Table
+from clio_mc.typeset.document import Table
 
 _SPECIAL = {
     **{character: "\\" + character for character in "&%$#_{}"},

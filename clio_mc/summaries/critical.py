@@ -9,14 +9,15 @@ from clio_mc.core.errors import InputError, located
 from clio_mc.core.laws import Law, extremity
 from clio_mc.core.layout import Layout
 from clio_mc.core.plan import split_element
+from clio_mc.inference.choice import choose, limiting_laws
 from clio_mc.inference.nulls import Sampling
-from clio_mc.inference.verdicts import Laws, null_laws, standard_laws
-from clio_mc.methods.catalogue import as_method
-from clio_mc.report import estimates
-from clio_mc.report.columns import Column
-from clio_mc.report.estimates import Estimate
-from clio_mc.report.rules import check_rules, resolve
+from clio_mc.inference.verdicts import Laws
+from clio_mc.methods.stated import as_method
 from clio_mc.store.reader import StoredRun
+from clio_mc.summaries import estimates
+from clio_mc.summaries.columns import Column
+from clio_mc.summaries.estimates import Estimate
+from clio_mc.summaries.rules import check_rules, resolve
 
 # A nominal value is simulated from as many draws as the run has, within these limits.
 _USUAL_DRAWS, _MOST_DRAWS = 50_000, 1_000_000
@@ -85,24 +86,23 @@ class Judge:
             element = int(np.ravel_multi_index(column.position, column.about.shape))
         is_limit = self._rules[column.statistic][column.number] == "asymptotic"
         with located(f"statistics.{column.statistic}"):
-            laws = _laws(column, is_limit)
-            if test not in laws:
-                raise InputError('no limiting distribution is known for it. Use "nominal".')
+            laws = _laws(column, test, is_limit)
         return laws[test][min(element, len(laws[test]) - 1)]
 
 
-def _laws(column: Column, is_limit: bool) -> Laws:
+def _laws(column: Column, test: str, is_limit: bool) -> Laws:
     stated, count = column.cell.statistics[column.statistic].method, column.run.replications
     if "function" in stated:  # Reading a file must never run code that it names.
         raise InputError(
             "a user's statistic has no nominal law. Give it a critical value or a null cell."
         )
-    method, layout = as_method(stated), Layout(column.cell.length, column.cell.variables)
-    plan = method._prepare(layout)
-    if is_limit:
-        return method._limits(layout, plan) | standard_laws(plan)
-    sampling = Sampling(min(count, _MOST_DRAWS) - 1 if count > _USUAL_DRAWS else None)
-    return null_laws(plan, lambda: method._nulls(layout, None), sampling)
+    model = as_method(stated).null_model(Layout(column.cell.length, column.cell.variables))
+    if not is_limit:
+        draws = min(count, _MOST_DRAWS) - 1 if count > _USUAL_DRAWS else None
+        return choose(model, "simulated", None, Sampling(draws, insists=False)).laws
+    if laws := limiting_laws(model._replace(tests=[t for t in model.tests if t.name == test])):
+        return laws
+    raise InputError('no limiting distribution is known for it. Use "nominal".')
 
 
 def _is_null_rule(given: Mapping[str, Any]) -> bool:

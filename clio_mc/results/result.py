@@ -1,13 +1,14 @@
 """What `fit` returns."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from clio_mc.core.errors import InputError, unknown
-from clio_mc.core.layout import Data
+from clio_mc.results.contents import Contents
+from clio_mc.results.display import summary, summary_html
 
 
 class Result:
@@ -17,16 +18,17 @@ class Result:
     sample or the inference. Print it for a summary.
     """
 
-    def __init__(
-        self,
-        method: Any,
-        data: Data,
-        values: Mapping[str, Any],
-        tests: Mapping[str, str],
-        notes: list[str],
-    ) -> None:
+    _contents: Contents
+    _values: Mapping[str, Any]
+
+    def __init__(self, contents: Contents) -> None:
         vars(self).update(
-            method=method, notes=tuple(notes), _data=data, _values=dict(values), _tests=dict(tests)
+            method=contents.method,
+            notes=contents.notes,
+            sample=contents.sample,
+            tails=contents.tails,
+            _contents=contents,
+            _values=contents.values,
         )
 
     def __getattr__(self, name: str) -> Any:
@@ -51,7 +53,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as JSON values: arrays become lists, keys strings, and NaN None."""
-        layout = self._data.layout
+        layout = self.sample.layout
         about = {
             "method": self.method.name,
             "options": self.method.model_dump(mode="json", by_alias=True),
@@ -62,7 +64,7 @@ class Result:
         }
         return {
             name: _jsonable(value)
-            for name, value in (about | self._values | {"notes": self.notes}).items()
+            for name, value in {**about, **self._values, "notes": self.notes}.items()
         }
 
     def plot(self) -> Any:
@@ -71,28 +73,30 @@ class Result:
 
         figure = plt.figure(figsize=(8, 4.5), layout="constrained")
         try:
-            self.method._plot(self, figure)
+            self._contents.draw(self, figure)
         except InputError:
             plt.close(figure)
             raise
         return figure
 
     def __repr__(self) -> str:
-        from clio_mc.inference.display import summary
-
-        return summary(self)
+        return summary(self._contents)
 
     def _repr_html_(self) -> str:
-        from clio_mc.inference.display import summary_html
+        return summary_html(self._contents)
 
-        return summary_html(self)
+
+def extended(result: Result, notes: Sequence[str] = (), **more: Any) -> Result:
+    """A copy with further notes, and further or restated results."""
+    values, notes = {**result._values, **more}, (*result.notes, *notes)
+    return Result(result._contents._replace(values=values, notes=notes))
 
 
 def _jsonable(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if hasattr(value, "_specification"):
-        value = value._specification()
+    if hasattr(value, "specification"):
+        value = value.specification()
     if isinstance(value, Mapping):
         return {str(name): _jsonable(item) for name, item in value.items()}
     if isinstance(value, list | tuple):

@@ -1,35 +1,25 @@
-"""A stored run, and its summaries as pandas tables."""
+"""The summaries of a stored run, as pandas tables."""
 
 import copy
-import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from clio_mc.core import ranges
-from clio_mc.core.errors import InputError, probability, unknown, whole_number
-from clio_mc.report import estimates
-from clio_mc.report.columns import Column, Names, columns_of, listed, statistics_of
-from clio_mc.report.estimates import Estimate
+from clio_mc.core.errors import InputError, probability, unknown
 from clio_mc.store.reader import StoredCell, StoredRun
-
-if TYPE_CHECKING:
-    from clio_mc.core.layout import Floats
-    from clio_mc.engine.draws import Draws
-
+from clio_mc.summaries import estimates
+from clio_mc.summaries.columns import Column, Names, columns_of, listed, statistics_of
+from clio_mc.summaries.critical import Judge
+from clio_mc.summaries.estimates import Estimate
 
 SELECTED = ("order", "rank", "lags")
 
 
-def load(path: str | os.PathLike[str]) -> "Run":
-    """Open a file that `run` wrote."""
-    return Run(StoredRun(Path(path).absolute()))
-
-
-class Run:
+class Summaries:
     """Summaries have a row for each cell and statistic: the grid's values, `statistic`,
     `output`, what was asked for, then `estimate`, its Monte Carlo standard error `mcse`, and
     the `replications` run and `failed`. Failed replications are left out of the estimate.
@@ -62,27 +52,6 @@ class Run:
         """The grid's values, a row for each cell."""
         return pd.DataFrame([cell.parameters for cell in self._stored.cells])
 
-    def draws(self, cell: int | None = None, /, **values: Any) -> "dict[str, Draws]":
-        """One cell's draws, as `simulate` returns them. Pick it by number or by grid values."""
-        from clio_mc.engine.draws import Draws
-
-        number = self._find(cell, values)
-        return {
-            name: Draws(self._stored.arrays(number, name), dict(statistic.messages))
-            for name, statistic in self._stored.cells[number].statistics.items()
-        }
-
-    def sample(self, replication: int, cell: int | None = None, /, **values: Any) -> "Floats":
-        """Rebuild the data of one replication, as (time, variable)."""
-        from clio_mc.engine.simulate import sample
-        from clio_mc.processes.base import as_process
-
-        found = self._stored.cells[self._find(cell, values)]
-        seed = self._stored.study["seed"]
-        return sample(
-            as_process(found.process), length=found.length, seed=seed, replication=replication
-        )
-
     def rejection_rates(
         self,
         level: float | Sequence[float] = 0.05,
@@ -98,8 +67,6 @@ class Run:
         power the grid values of the null, as in {"null": {"rho": 1.0}}. A simulated critical
         value's own error is part of `mcse`.
         """
-        from clio_mc.report.critical import Judge
-
         levels = [probability("level", p) for p in np.atleast_1d(level).tolist()]
         judge = Judge(self._stored, critical_value)
         return pd.DataFrame(
@@ -166,24 +133,6 @@ class Run:
             )
         return pd.DataFrame(rows)
 
-    def report(self, path: str | os.PathLike[str] | None = None, **choices: Any) -> str:
-        """A table as text, Markdown, CSV or LaTeX, or a page with figures as HTML.
-
-        It is returned, and written to `path` if one is given, whose ending then sets the
-        format. The choices are the flags of `clio-mc report`: `format`, `summary`, `rows`,
-        `columns`, `statistics`, `output`, `level`, `probabilities`, `critical_value`, `truth`,
-        `digits`, `errors`, `x` and `figures`.
-        """
-        from clio_mc.report.page import Choices, report
-
-        return report(self, Choices(**choices), None if path is None else Path(path))
-
-    def __repr__(self) -> str:
-        cells = self._stored.cells
-        statistics = ", ".join(cells[0].statistics)
-        size = f"{len(cells)} cell(s), {self.replications:,} replications"
-        return f"<Run {self.path.name} of {statistics}: {size}>"
-
     def _accuracy(
         self, measure: Any, truth: Any, statistics: Names, output: str | None
     ) -> pd.DataFrame:
@@ -206,23 +155,6 @@ class Run:
         return {
             f"grid_{key}" if key in row else key: value for key, value in cell.parameters.items()
         } | row
-
-    def _find(self, number: int | None, values: dict[str, Any]) -> int:
-        cells = self._stored.cells
-        if number is not None:
-            return whole_number("the cell", number, 0, len(cells) - 1)
-        for name in values.keys() - cells[0].parameters.keys():
-            raise unknown("grid key", name, cells[0].parameters)
-        found = [
-            i
-            for i, cell in enumerate(cells)
-            if all(cell.parameters[k] == v for k, v in values.items())
-        ]
-        if len(found) != 1:
-            raise InputError(
-                f"{len(found)} cells have the values {values}; pick one of those in `cells`."
-            )
-        return found[0]
 
 
 def _true_value(truth: Any, column: Column) -> float:

@@ -3,15 +3,13 @@
 import html
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from clio_mc.core.laws import LEVELS
 from clio_mc.inference.verdicts import key
-
-if TYPE_CHECKING:
-    from clio_mc.inference.result import Result
+from clio_mc.results.contents import Contents
 
 Pairs = list[tuple[str, str]]
 _MOST_ROWS, _LONGEST_AXIS = 40, 20
@@ -24,12 +22,12 @@ _VERDICT_PARTS = (
 )
 
 
-def summary(result: "Result") -> str:
+def summary(result: Contents) -> str:
     heading, hypotheses, rest, notes = _parts(result)
     lines = list(heading)
     if hypotheses:
         lines += ["", *(f"{name + ':':13}{words}" for name, words in hypotheses)]
-    if result._tests:
+    if result.tails:
         lines += ["", *_aligned(list(_test_rows(result)))]
     width = max((len(name) for name, _ in rest), default=0) + 2
     lines += [
@@ -39,7 +37,7 @@ def summary(result: "Result") -> str:
     return "\n".join([*lines, *("\n" + textwrap.fill(note, 88) for note in notes)])
 
 
-def summary_html(result: "Result") -> str:
+def summary_html(result: Contents) -> str:
     def table(rows: Sequence[Sequence[str]], style: str = "") -> str:
         cells = (
             f'<th style="text-align:left">{html.escape(name)}</th>'
@@ -51,43 +49,50 @@ def summary_html(result: "Result") -> str:
     (title, sample), hypotheses, rest, notes = _parts(result)
     parts = [f"<p><b>{html.escape(title)}</b><br>{html.escape(sample)}</p>"]
     parts += [table(hypotheses, "text-align:left")] * bool(hypotheses)
-    parts += [table(list(_test_rows(result)), "text-align:right")] * bool(result._tests)
+    parts += [table(list(_test_rows(result)), "text-align:right")] * bool(result.tails)
     parts.append(table(rest, "text-align:left;white-space:pre;font-family:monospace"))
     parts += [f"<p>{html.escape(note)}</p>" for note in notes]
     # The classes keep a notebook from reading $...$ in a variable's name as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _parts(result: "Result") -> tuple[list[str], Pairs, Pairs, list[str]]:
+def _parts(result: Contents) -> tuple[list[str], Pairs, Pairs, list[str]]:
     """The heading, the hypotheses, the results other than tests, and the notes."""
-    method, layout = result.method, result._data.layout
+    method, layout = result.method, result.sample.layout
     span = f"{layout.period(0)} to {layout.period(layout.length - 1)}"
     names = textwrap.shorten(", ".join(layout.names), 60, placeholder=" ...")
     heading = [
         method.title,
         f"{textwrap.shorten(repr(method), 160)} on {names}, {span} ({layout.length} values)",
     ]
-    stated = method._hypotheses if result._tests else None
+    stated = result.hypotheses if result.tails else None
     hypotheses = list(zip(("Null", "Alternative"), stated or (), strict=False))
-    shown = {key(test, part) for test in result._tests for part in _VERDICT_PARTS}
-    shown |= {*result._tests, "inference", "null_distribution"}
-    rest = [(name, _shown(result[name])) for name in result if name not in shown]
-    source = [f"P-values: {result.null_distribution}."] if "null_distribution" in result else []
+    shown = {key(test, part) for test in result.tails for part in _VERDICT_PARTS}
+    shown |= {*result.tails, "inference", "null_distribution"}
+    rest = [(name, _shown(result.values[name])) for name in result.values if name not in shown]
+    source = (
+        [f"P-values: {result.values['null_distribution']}."]
+        if "null_distribution" in result.values
+        else []
+    )
     return heading, hypotheses, rest, [*source, *result.notes]
 
 
-def _test_rows(result: "Result") -> Iterator[list[str]]:
-    judged = [test for test in result._tests if key(test, "pvalue") in result]
+def _test_rows(result: Contents) -> Iterator[list[str]]:
+    judged = [test for test in result.tails if key(test, "pvalue") in result.values]
     yield ["", "value", *(["p-value", *(f"{level:.0%}" for level in LEVELS)] if judged else [])]
-    for test in result._tests:
-        for index in np.ndindex(np.shape(result[test])):
-            row = [test + (str(list(index)) if index else ""), f"{_at(result[test], index):.4f}"]
+    for test in result.tails:
+        for index in np.ndindex(np.shape(result.values[test])):
+            row = [
+                test + (str(list(index)) if index else ""),
+                f"{_at(result.values[test], index):.4f}",
+            ]
             if test in judged:
-                bound = _at(result._values.get(key(test, "pvalue_is_bound"), False), index)
+                bound = _at(result.values.get(key(test, "pvalue_is_bound"), False), index)
                 row.append(
-                    "≤ " * bool(bound) + pvalue_text(_at(result[key(test, "pvalue")], index))
+                    "≤ " * bool(bound) + pvalue_text(_at(result.values[key(test, "pvalue")], index))
                 )
-                critical_values = result[key(test, "critical_values")]
+                critical_values = result.values[key(test, "critical_values")]
                 row += [f"{_at(critical_values[level], index):.3f}" for level in LEVELS]
             yield row
 
@@ -111,7 +116,7 @@ def _aligned(rows: list[list[str]]) -> Iterator[str]:
 def _shown(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return _array(value)
-    if hasattr(value, "_source"):
+    if hasattr(value, "source"):
         return f"a {type(value).__name__} process, for cm.simulate"
     if isinstance(value, float):
         return f"{value:.6g}"

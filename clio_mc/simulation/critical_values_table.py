@@ -10,8 +10,8 @@ import pandas as pd
 
 from clio_mc.inference.surface import Surface
 from clio_mc.methods.base import Method
-from clio_mc.report.document import Block, Paragraph, Table, as_text, html_table
-from clio_mc.report.pivot import pivot
+from clio_mc.typeset.document import Block, Paragraph, Table, as_text, html_table
+from clio_mc.typeset.pivot import pivot
 
 _REJECTS = {"left": "below", "right": "above", "both": "if its size is above"}
 

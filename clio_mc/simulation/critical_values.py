@@ -13,9 +13,9 @@ from clio_mc.core.laws import LEVELS, Law, SimulatedLaw, Tail
 from clio_mc.core.layout import Layout
 from clio_mc.core.options import plain
 from clio_mc.core.plan import Output
+from clio_mc.engine.cores import worker_count
 from clio_mc.engine.progress import progress as show_progress
-from clio_mc.engine.simulate import check_seed
-from clio_mc.engine.workers import worker_count
+from clio_mc.engine.simulator import check_seed
 from clio_mc.inference import surface_file
 from clio_mc.inference.nulls import (
     DEFAULT_SEED,
@@ -28,9 +28,9 @@ from clio_mc.inference.nulls import (
 from clio_mc.inference.response import Sketch, fit_response, sketch
 from clio_mc.inference.surface import Surface
 from clio_mc.methods.base import Method
-from clio_mc.methods.catalogue import as_method
+from clio_mc.methods.stated import as_method
 from clio_mc.processes.base import Process, as_process
-from clio_mc.study.critical_values_table import CriticalValues
+from clio_mc.simulation.critical_values_table import CriticalValues
 
 FEWEST_LENGTHS = 3
 _DEFAULT_REPLICATIONS = (199_999, 99_999, *REPLICATIONS)
@@ -108,8 +108,8 @@ def critical_values(
                 | {"null": cell.null.description if cell.null else law.description}
                 for p in levels
             ]
-    study = {"method": method._specification(), "seed": sampling.seed, "keep": keep}
-    study |= {"process": process and process._specification(), "cells": records}
+    study = {"method": method.specification(), "seed": sampling.seed, "keep": keep}
+    study |= {"process": process and process.specification(), "cells": records}
     return CriticalValues(method, pd.DataFrame(rows), _surface(study, sketches, powers))
 
 
@@ -149,7 +149,7 @@ def _replications_for(in_tail: int, levels: Sequence[float]) -> int:
 
 
 def _dimensions(method: Method, given: Any, process: Process | None) -> list[int]:
-    default = process._dimension if process else method._variables[0]
+    default = process.width if process else method.variable_range[0]
     sizes = _listed("dimension", default if given is None else given)
     sizes = sorted({whole_number("dimension", size, 1, 2000) for size in sizes})
     if process and sizes != [default]:
@@ -160,8 +160,8 @@ def _dimensions(method: Method, given: Any, process: Process | None) -> list[int
 
 
 def _cells(method: Method, dimension: int, length: int, process: Process | None) -> Iterator[_Cell]:
-    layout = process._layout(length) if process else Layout.unlabelled(length, dimension)
-    plan = method._prepare(layout)
+    layout = process.layout(length) if process else Layout.unlabelled(length, dimension)
+    plan = method.plan(layout)
     if not plan.tests:
         raise InputError(f"{method!r} has no test, so no critical values. See `clio-mc list`.")
     if process:
@@ -171,7 +171,7 @@ def _cells(method: Method, dimension: int, length: int, process: Process | None)
         nulls = [Null(process, plan, length, repr(process), element=i) for i in elements]
     else:
         tests = [test for test in plan.tests if test.law is None]
-        nulls = list(method._nulls(layout, None)) if tests else []
+        nulls = list(method.null_model(layout).simulated()) if tests else []
     for i, null in enumerate(nulls):
         served = [test for test in tests if i < math.prod(test.shape)]
         labels = [f"{test.name}[{i}]" if test.shape else test.name for test in served]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from clio_mc.report.document import Table
+from clio_mc.typeset.document import Table
 
 
 def label(value: Any) -> str:

@@ -1,0 +1,1 @@
+"""Simulating in memory: draws of any design, and critical values."""

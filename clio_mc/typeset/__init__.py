@@ -1,0 +1,1 @@
+"""Tables and paragraphs as text, Markdown, CSV, HTML and LaTeX, whatever they are about."""
