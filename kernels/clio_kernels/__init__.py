@@ -2,3 +2,5 @@
 
 Nothing here is public, and nothing here imports `clio_mc`.
 """
+
+from clio_kernels import sources  # noqa: F401  It must read the files before any is imported.

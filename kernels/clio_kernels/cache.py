@@ -1,121 +1,121 @@
-"""Where compiled kernels are kept, and when they are stale.
+"""Where compiled kernels are kept, and when they may be trusted.
 
-Numba checks only the file that defines a function, so it would keep a stale callee from
-another file. Here the folder's name is a hash of every source that the kernel imports,
-directly or not, and of the machine and tools that compiled it.
+Numba's own cache checks only the file that defines a function, and runs whatever bytes it finds.
+Here a file's place is a hash of all that the kernel was compiled from, and of the machine and tools
+that compiled it. The file starts with a digest of that place and of its contents.
 """
 
-import ast
+import contextlib
 import functools
 import hashlib
 import os
-import shutil
+import pickle
 import sys
-import tempfile
+import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding
 import numba
-from numba.core.caching import FunctionCache
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
 from clio_kernels.lanes.tensors import CHECK_BOUNDS
 
-_PACKAGE = Path(__file__).parent
-
-
-class _KernelCache(FunctionCache):
-    """Loads without first importing all that Numba can compile, a third of a second's work."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        return self._load_overload(signature, context)
+_DIGEST_BYTES = 32
 
 
 def compile_cached(
-    function: Callable[..., Any], source: Path, signature: Any, on_lanes: bool, **options: Any
+    function: Callable[..., Any],
+    identity: str | None,
+    signature: Any,
+    on_lanes: bool,
+    **options: Any,
 ) -> Any:
-    """Compile `function`, or load it. A cache that cannot be used only costs time."""
+    """Compile `function`, or load it. A cache that cannot be used only costs time.
+
+    `identity` changes whenever the code would; without one, nothing is loaded or kept.
+    """
     with global_compiler_lock:
-        folder = _writable_folder(_key(source))
-        if folder is not None:
-            default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-            try:
-                dispatcher = numba.njit(**options)(function)
-                dispatcher._cache = (_KernelCache if on_lanes else FunctionCache)(function)
-                dispatcher.compile(signature)
-                dispatcher.disable_compile()
-                return dispatcher
-            except numba.core.errors.NumbaError:
-                raise
-            except Exception:  # A torn file can fail to unpickle in any way; a disk can fill.
-                shutil.rmtree(folder, ignore_errors=True)
-            finally:
-                numba.config.CACHE_DIR = default
-        return numba.njit([signature], **options)(function)
+        dispatcher = numba.njit(**options)(function)
+        if identity is not None:
+            key = _hash(identity, function.__qualname__, signature)
+            name = "".join(c if c.isalnum() else "_" for c in function.__qualname__[-60:])
+            dispatcher._cache = _Entry(Path(_toolchain(), key, f"{name}.nbc"), on_lanes)
+        dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return dispatcher
+
+
+class _Entry(NullCache):
+    """One kernel's file, in the first root that has it or will take it."""
+
+    def __init__(self, place: Path, on_lanes: bool) -> None:
+        self._place, self._on_lanes = place, on_lanes
+
+    def load_overload(self, _signature: Any, context: Any) -> Any:
+        for root in _roots():
+            with contextlib.suppress(OSError):
+                stored = (root / self._place).read_bytes()
+                if stored[:_DIGEST_BYTES] == self._digest(payload := stored[_DIGEST_BYTES:]):
+                    # Lanes need nothing of all that Numba can compile, a third of a second's work.
+                    rtsys.initialize(context) if self._on_lanes else context.refresh()
+                    return CompileResult._rebuild(context, *pickle.loads(payload))
+        return None
+
+    def save_overload(self, _signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
+            return
+        payload = serialize.dumps(compiled._reduce())
+        for root in _roots():
+            with contextlib.suppress(OSError):
+                _publish(root / self._place, self._digest(payload) + payload)
+                break
+
+    def _digest(self, payload: bytes) -> bytes:
+        return hashlib.sha256(self._place.as_posix().encode() + payload).digest()
+
+
+def _publish(path: Path, contents: bytes) -> None:
+    """Whole or not at all, however many jobs write it at once."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex}")
+    try:
+        with partial.open("xb") as file:
+            file.write(contents)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def _roots() -> Iterator[Path]:
+    """The chosen folder, or the user's if that cannot be written.
+
+    There is no fallback to the shared temporary folder: cache files are code.
+    """
     if chosen := os.environ.get("CLIO_MC_CACHE"):
+        with contextlib.suppress(OSError):
+            os.makedirs(chosen, exist_ok=True)
         yield Path(chosen)
+        if os.path.isdir(chosen) and os.access(chosen, os.W_OK):
+            return
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     if os.path.isabs(home):
         yield Path(home, "clio-mc")
-
-
-def _writable_folder(key: str) -> Path | None:
-    # There is no fallback to the shared temporary folder: cache files are code.
-    for root in _roots():
-        try:
-            (root / key).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root / key).close()
-        except OSError:
-            continue
-        return root / key
-    return None
-
-
-def _key(source: Path) -> str:
-    digest = hashlib.sha256(_toolchain().encode())
-    for path in sorted(_dependencies(source)):
-        digest.update(_read(path)[0])
-    return digest.hexdigest()[:24]
 
 
 @functools.cache
 def _toolchain() -> str:
     host = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
     chosen = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.OPT
-    return repr((sys.version, numba.__version__, llvmlite.__version__, host, chosen, CHECK_BOUNDS))
+    return _hash(sys.version, numba.__version__, llvmlite.__version__, host, chosen, CHECK_BOUNDS)
 
 
-def _dependencies(source: Path) -> set[Path]:
-    found: set[Path] = set()
-    pending = [source, _PACKAGE / "compiler.py"]
-    while pending:
-        if (path := pending.pop()) not in found:
-            found.add(path)
-            pending += _read(path)[1]
-    return found
-
-
-@functools.cache
-def _read(path: Path) -> tuple[bytes, list[Path]]:
-    """A source file, and the files of this package that it imports."""
-    text = path.read_bytes()
-    modules = []
-    for node in ast.parse(text).body:
-        if isinstance(node, ast.Import):
-            modules += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            modules += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-    stems = [
-        _PACKAGE.parent.joinpath(*name.split("."))
-        for name in modules
-        if name.startswith(_PACKAGE.name)
-    ]
-    files = [file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py")]
-    return text, [file for file in files if file.is_file()]
+def _hash(*parts: Any) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

@@ -17,6 +17,7 @@ import numpy as np
 from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 
+from clio_kernels import sources
 from clio_kernels.arguments import decoder, encode, parameter_types
 from clio_kernels.cache import compile_cached
 from clio_kernels.lanes.values import builtin
@@ -42,14 +43,17 @@ def inline(function: Function) -> Function:
 def scalar(function: Function) -> Function:
     """Compile for the types of the first call; later calls must convert to those."""
     compiled: list[Any] = []
+    sources.note(source := Path(inspect.getfile(function)))
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         if not compiled:
             signature = tuple(_most_general(numba.typeof(argument)) for argument in arguments)
-            source = Path(inspect.getfile(function))
+            identity = sources.digest(source)
             compiled.append(
-                compile_cached(function, source, signature, on_lanes=False, nogil=True, **_OPTIONS)
+                compile_cached(
+                    function, identity, signature, on_lanes=False, nogil=True, **_OPTIONS
+                )
             )
         return compiled[0](*arguments)
 
@@ -68,6 +72,8 @@ class Kernel:
         self.name = f"{function.__module__}.{function.__qualname__}"
         self.__doc__ = function.__doc__
         self._compiled: Any = None
+        self._source = Path(inspect.getfile(function))
+        sources.note(self._source)
 
     def bind(self, *options: Any) -> "Bound":
         """Fix the parameters that follow the three which the driver supplies."""
@@ -107,16 +113,19 @@ class Kernel:
         }
         entry = FunctionType(_enter.__code__, names)
         entry.__qualname__ = self.name.replace(".", "_")
-        source = Path(inspect.getfile(self.function))
         return compile_cached(
             entry,
-            source,
+            self._identity(),
             _ENTRY,
             on_lanes=True,
             nogil=True,
             pipeline_class=KernelPipeline,
             **_OPTIONS,
         )
+
+    def _identity(self) -> str | None:
+        """What its place in the cache depends on."""
+        return sources.digest(self._source)
 
     @functools.cached_property
     def _kinds(self) -> list[Any]:

@@ -1,5 +1,6 @@
 import os
 import shutil
+import struct
 import subprocess
 import sys
 from pathlib import Path
@@ -20,6 +21,7 @@ def ask(out: Reals) -> None:
 SCRIPT = """
 import numpy
 from clio_kernels.caller import ask
+{}
 ask(out := numpy.zeros(1))
 print(out[0], "loaded" if ask.compiled.stats.cache_hits else "compiled")
 """
@@ -38,9 +40,9 @@ def ask(tmp_path):
         "PYTHONDONTWRITEBYTECODE": "1",
     }
 
-    def run(value):
+    def run(value, meanwhile=""):
         (package / "callee.py").write_text(CALLEE.format(value))
-        command = [sys.executable, "-c", SCRIPT]
+        command = [sys.executable, "-c", SCRIPT.format(meanwhile)]
         return subprocess.run(
             command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
         ).stdout.strip()
@@ -52,8 +54,18 @@ def test_an_edited_callee_is_never_stale(ask):
     assert [ask(1.0), ask(1.0), ask(2.0)] == ["1.0 compiled", "1.0 loaded", "2.0 compiled"]
 
 
-def test_a_torn_cache_costs_only_a_compilation(ask, tmp_path):
+def test_a_damaged_cache_costs_one_compilation(ask, tmp_path):
     ask(1.0)
-    (data,) = tmp_path.glob("cache/**/*.nbc")
-    data.write_bytes(data.read_bytes()[:100])
-    assert ask(1.0) == "1.0 compiled"
+    (file,) = tmp_path.glob("cache/**/*.nbc")
+    sound = file.read_bytes()
+    one = struct.pack("d", 1.0)
+    assert one in sound
+    for damaged in (sound[:100], sound.replace(one, struct.pack("d", 3.0))):
+        file.write_bytes(damaged)
+        assert ask(1.0) == "1.0 compiled"
+    assert ask(1.0) == "1.0 loaded"
+
+
+def test_an_upgrade_under_a_running_process_poisons_nothing(ask):
+    upgrade = f"open('clio_kernels/callee.py', 'w').write({CALLEE.format(2.0)!r})"
+    assert [ask(1.0, upgrade), ask(2.0)] == ["1.0 compiled", "2.0 compiled"]
