@@ -31,7 +31,10 @@ _FOR_STATISTICS = 1  # Sets a statistic's generator apart from the process's.
 
 def stream_key(seed: int, process: Process, length: int) -> bytes:
     """All that a cell's draws depend on, besides the replication's index."""
-    identity = [STREAM_VERSION, seed, process.stream_identity(), length]
+    return _hashed([STREAM_VERSION, seed, process.stream_identity(), length])
+
+
+def _hashed(identity: list[Any]) -> bytes:
     return hashlib.blake2b(json.dumps(identity, sort_keys=True).encode()).digest()
 
 
@@ -39,13 +42,24 @@ class Simulator:
     """Computes any range of replications, from any thread, always with the same bits.
 
     `build_simulator` adds a `recipe`, by which another process can build the same simulator,
-    and the user's `functions` that it calls.
+    and the user's `functions` that it calls. `key` is equal wherever the data are. It also seeds
+    them, except with `common` random numbers, whose `stream` leaves the process out.
     """
 
-    def __init__(self, process: Process, plans: Mapping[str, Plan], length: int, seed: int) -> None:
+    def __init__(
+        self,
+        process: Process,
+        plans: Mapping[str, Plan],
+        length: int,
+        seed: int,
+        common: bool = False,
+    ) -> None:
         self.memory = check_process(process, length)
         self.process = process
-        self.key = stream_key(seed, process, length)
+        self.key = self.stream = stream_key(seed, process, length)
+        if common:
+            self.stream = _hashed([STREAM_VERSION, seed, "common", length])
+            self.key = _hashed([self.key.hex(), "common"])
         self.recipe: Callable[[], Simulator] | None = None
         self.functions: list[Function] = []
         self._shape = length, process.width
@@ -102,7 +116,7 @@ class Simulator:
         `advance` is told the size of each batch as it ends, and may raise to stop the work.
         """
         source = self._source if isinstance(self._source, Bound) and self.is_compiled else None
-        pipeline = Pipeline(*self._shape, list(self._kernels.values()), source, self.key)
+        pipeline = Pipeline(*self._shape, list(self._kernels.values()), source, self.stream)
         for first, count in self._batches(start, stop):
             rows = {
                 name: part.rows(first - start, first - start + count)
@@ -119,14 +133,16 @@ class Simulator:
     def sample(self, first: int, count: int) -> Floats:
         """The data of some replications, as (replication, time, variable)."""
         if isinstance(self._source, Bound):
-            return Pipeline(*self._shape, process=self._source, key=self.key).sample(first, count)
+            return Pipeline(*self._shape, process=self._source, key=self.stream).sample(
+                first, count
+            )
         data = np.empty((count, *self._shape))
         for i in range(count):
             data[i] = self._source(self._generator(first + i))
         return data
 
     def _generator(self, replication: int, *purpose: int) -> np.random.Generator:
-        entropy = np.frombuffer(self.key, "<u4")
+        entropy = np.frombuffer(self.stream, "<u4")
         seeds = np.random.SeedSequence(entropy, spawn_key=(replication, *purpose))
         return np.random.Generator(np.random.PCG64(seeds))
 

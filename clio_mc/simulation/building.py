@@ -27,7 +27,7 @@ def check_replications(replications: Any, row_bytes: int) -> int:
 
 
 def build_simulator(
-    process: Any, statistics: Any, length: Any, seed: Any, keep: Any = None
+    process: Any, statistics: Any, length: Any, seed: Any, keep: Any = None, common: bool = False
 ) -> Simulator:
     length, seed = whole_number("length", length, 1), check_seed(seed)
     process = ready_process(process, length)
@@ -43,9 +43,12 @@ def build_simulator(
                 )
             moments = max(moments, limits.check_lags(method, layout.dimension))
             plans[name] = method.plan_from(layout, _trials(process, length, seed))
-    simulator = Simulator(process, plans if keep is None else _keeping(plans, keep), length, seed)
+    kept = plans if keep is None else _keeping(plans, keep)
+    simulator = Simulator(process, kept, length, seed, common)
     simulator.memory += moments
-    simulator.recipe = functools.partial(build_simulator, process, methods, length, seed, keep)
+    simulator.recipe = functools.partial(
+        build_simulator, process, methods, length, seed, keep, common
+    )
     given = (getattr(part, "function", None) for part in (process, *methods.values()))
     simulator.functions = [function for function in given if isinstance(function, Function)]
     return simulator

@@ -53,12 +53,12 @@ class StoredRun:
 
     def arrays(self, cell: int, statistic: str) -> dict[str, NDArray[Any]]:
         names = [*self.cells[cell].statistics[statistic].outputs, "status"]
-        [arrays] = self._read(cell, statistic, names, whole=True)
+        [arrays] = self.blocks(cell, statistic, names, self.replications)
         return dict(zip(names, arrays, strict=True))
 
     def slabs(self, cell: int, statistic: str, outputs: list[str]) -> Iterator[list[NDArray[Any]]]:
         """The successful replications of some outputs, in pieces of bounded size."""
-        for *arrays, status in self._read(cell, statistic, [*outputs, "status"], whole=False):
+        for *arrays, status in self.blocks(cell, statistic, [*outputs, "status"]):
             yield [array[status == 0] for array in arrays] if status.any() else arrays
 
     def failures(self, statistic: str) -> int:
@@ -67,7 +67,7 @@ class StoredRun:
             int(np.count_nonzero((status != Status.OK) & (status != Status.MISSING)))
             for number, cell in enumerate(self.cells)
             if statistic in cell.statistics
-            for (status,) in self._read(number, statistic, ["status"], whole=False)
+            for (status,) in self.blocks(number, statistic, ["status"])
         )
 
     @contextlib.contextmanager
@@ -93,9 +93,10 @@ class StoredRun:
                 for name, found in cell.statistics.items()
             ]
 
-    def _read(
-        self, cell: int, statistic: str, names: list[str], whole: bool
+    def blocks(
+        self, cell: int, statistic: str, names: list[str], step: int | None = None
     ) -> Iterator[list[NDArray[Any]]]:
+        """Every replication of some outputs or "status", `step` at a time or in bounded pieces."""
         found = self.cells[cell].statistics[statistic]
         with self._open() as file:
             is_same = file.attrs["checksum"] == self._seal
@@ -104,7 +105,7 @@ class StoredRun:
             ]
             datasets = [group[name] for name in names]
             width = sum(math.prod(dataset.shape[1:]) for dataset in datasets)
-            step = self.replications if whole else max(_SLAB_VALUES // width, 1)
+            step = step or max(_SLAB_VALUES // width, 1)
             sums = {
                 name: 0
                 for name in names
