@@ -10,14 +10,16 @@ from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 from clio_kernels.processes.errors import Shocks
 from clio_mc.core.errors import InputError, unknown
 from clio_mc.core.layout import Floats
-from clio_mc.core.options import Options, PositiveReal
+from clio_mc.core.options import Options, PositiveReal, Rows
+from clio_mc.processes.base import Process
+from clio_mc.processes.volatility import Volatility
 
 
 class Distribution(Options):
     kind: ClassVar[str]
 
     def shocks(self, factor: Floats) -> Shocks:
-        return Shocks(0.0, 1.0, (), factor)
+        return Shocks(0.0, 1.0, (), factor, ())
 
 
 class Normal(Distribution):
@@ -34,7 +36,7 @@ class StudentT(Distribution):
     """Degrees of freedom."""
 
     def shocks(self, factor: Floats) -> Shocks:
-        return Shocks(self.df, math.sqrt(1 - 2 / self.df) if self.df > 2 else 1.0, (), factor)
+        return Shocks(self.df, math.sqrt(1 - 2 / self.df) if self.df > 2 else 1.0, (), factor, ())
 
 
 class GARCH(Distribution):
@@ -84,6 +86,24 @@ Errors = Annotated[
     PlainValidator(_as_distribution),
     PlainSerializer(lambda errors: {"kind": errors.kind, **errors.chosen_options()}),
 ]
+
+
+class Shocked(Process):
+    """A process that is driven by the engine's shocks."""
+
+    errors: Errors = Normal()
+    """The distribution of the shocks."""
+    covariance: PositiveReal | Rows = 1.0
+    """Of the shocks: a variance common to all variables, or a matrix."""
+    volatility: Volatility = None
+    """How their standard deviation changes over the sample: by a break, a trend or a given path."""
+
+    def shocks(self, length: int) -> Shocks:
+        """For `draw_shocks`. Periods drawn before the `length` that are kept are like the first."""
+        shocks = self.errors.shocks(covariance_root(self.covariance, self.width))
+        if self.volatility is None:
+            return shocks
+        return shocks._replace(volatility=self.volatility.deviations(length))
 
 
 def covariance_root(covariance: Any, dimension: int) -> Floats:

@@ -6,25 +6,20 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from clio_kernels.processes.errors import Shocks
 from clio_kernels.processes.linear import Recursion, gaussian_walk, linear_process
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Floats
-from clio_mc.core.options import Count, OneOrMore, Positive, PositiveReal, Rows
-from clio_mc.processes.base import Process, Source
-from clio_mc.processes.errors import Errors, Normal, covariance_root, rectangular
+from clio_mc.core.options import Count, OneOrMore, Positive, Rows
+from clio_mc.processes.base import Source
+from clio_mc.processes.errors import Shocked, covariance_root, rectangular
 
 PerVariable = float | tuple[float, ...]
 MAX_DIMENSION = 2000
 
 
-class LinearProcess(Process):
+class LinearProcess(Shocked):
     """Time counts from 1 at the first value kept. Earlier values are zero unless given."""
 
-    errors: Errors = Normal()
-    """The distribution of the shocks."""
-    covariance: PositiveReal | Rows = 1.0
-    """Of the shocks: a variance common to all variables, or a matrix."""
     burn_in: Count = 0
     """Values drawn and dropped before the first."""
     mean: OneOrMore[PerVariable] = ()
@@ -44,18 +39,15 @@ class LinearProcess(Process):
     def _check(self) -> Self:
         if self.width > MAX_DIMENSION:
             raise InputError(f"a process may have at most {MAX_DIMENSION} variables.")
-        self.shocks()
+        covariance_root(self.covariance, self.width)
         self.recursion(0, burn_in=0)
         return self
 
     def source(self, length: int) -> Source:
-        return linear_process.bind(self.shocks(), self.recursion(length, self.burn_in))
+        return linear_process.bind(self.shocks(length), self.recursion(length, self.burn_in))
 
     def cost(self, length: int) -> float:
         return (length + self.burn_in) * (self.width + 0.2 * self._autoregression().size)
-
-    def shocks(self) -> Shocks:
-        return self.errors.shocks(covariance_root(self.covariance, self.width))
 
     def recursion(self, length: int, burn_in: int) -> Recursion:
         ar, time = self._autoregression(), np.arange(1 - burn_in, length + 1.0)

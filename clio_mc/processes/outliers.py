@@ -65,7 +65,7 @@ class AdditiveOutliers(Process):
                 "Move it, or use a longer series."
             )
         shocks, recursion = (
-            self.process.shocks(),
+            self.process.shocks(length),
             self.process.recursion(length, self.process.burn_in),
         )
         added = np.outer(self._sizes(), np.isin(np.arange(1, length + 1), self.periods))

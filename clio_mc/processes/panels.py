@@ -63,16 +63,15 @@ class Panel(LinearProcess):
         roots = self._uniform("rho", self.rho_spread)
         first_walk = self.units - int(self.unit_root_share * self.units + 0.5)
         roots.lowest[first_walk:], roots.width[first_walk:] = 1.0, 0.0
+        shocks = self.shocks(length)
         factor = Factor(
-            self.errors.shocks(np.empty((0, 0))),
+            shocks._replace(factor=np.empty((0, 0))),
             self._uniform("loading", self.loading_spread),
             self.factor_rho or 0.0,
             self.factor_rho is not None,
         )
         mean = self.recursion(length, burn_in=0).mean
-        return factor_panel.bind(
-            self.shocks(), roots, self._by_unit("ar"), factor, self.burn_in, mean
-        )
+        return factor_panel.bind(shocks, roots, self._by_unit("ar"), factor, self.burn_in, mean)
 
     def cost(self, length: int) -> float:
         return 1.5 * (length + self.burn_in) * (self.units + 1)
@@ -96,4 +95,4 @@ class NullUnits(Process):
         recursion = noise.recursion(length, burn_in=0)._replace(
             ar=np.empty((0, size, size)), presample=np.empty((size, 0))
         )
-        return linear_process.bind(noise.shocks(), recursion)
+        return linear_process.bind(noise.shocks(length), recursion)

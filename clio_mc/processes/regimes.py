@@ -1,26 +1,18 @@
-"""Processes that change at set dates: in their trend, in their persistence, or by a bubble.
+"""Processes that change at set dates: in their trend, in their persistence, or by a bubble."""
 
-A date is a share of the length, between 0 and 1, or a number of periods. Either way it
-counts the periods before the change.
-"""
-
-import math
 from typing import Annotated, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from clio_kernels.processes.linear import Recursion
 from clio_kernels.processes.regimes import Schedule, switching_autoregression
 from clio_mc.core.errors import InputError
-from clio_mc.core.layout import Floats
 from clio_mc.core.options import OneOrMore, PositiveReal
-from clio_mc.processes.base import Process, Source
-from clio_mc.processes.errors import Errors, Normal, covariance_root
+from clio_mc.processes.base import Source
+from clio_mc.processes.dates import Dates, as_periods, for_each_date
+from clio_mc.processes.errors import Shocked
 from clio_mc.processes.linear import ARMA
-
-Dates = OneOrMore[Annotated[float, Field(gt=0)]]
 
 
 class BrokenTrend(ARMA):
@@ -42,12 +34,12 @@ class BrokenTrend(ARMA):
     def recursion(self, length: int, burn_in: int) -> Recursion:
         recursion = super().recursion(length, burn_in)
         level, slope = (
-            _each(name, getattr(self, name), self.breaks) for name in ("level", "slope")
+            for_each_date(name, getattr(self, name), self.breaks) for name in ("level", "slope")
         )
         if not length:  # Only the options are being checked.
             return recursion
         time = np.arange(1.0 - burn_in * self.innovational, length + 1)
-        since = np.maximum(time - _periods("breaks", self.breaks, length, length - 1)[:, None], 0)
+        since = np.maximum(time - as_periods("breaks", self.breaks, length, length - 1)[:, None], 0)
         shifts = np.tile(level @ np.sign(since) + slope @ since, (self.dimension, 1))
         other = recursion.forcing if self.innovational else recursion.mean
         total = shifts + other if len(other) else shifts
@@ -58,9 +50,7 @@ class BrokenTrend(ARMA):
         )
 
 
-class _Switching(Process):
-    errors: Errors = Normal()
-    """The distribution of the shocks."""
+class _Switching(Shocked):
     covariance: PositiveReal = 1.0
     """The variance of the shocks."""
 
@@ -69,7 +59,7 @@ class _Switching(Process):
         return 1
 
     def _bind(self, schedule: Schedule) -> Source:
-        shocks = self.errors.shocks(covariance_root(self.covariance, 1))
+        shocks = self.shocks(len(schedule.mean))
         return switching_autoregression.bind(shocks, schedule)
 
 
@@ -98,7 +88,7 @@ class SwitchingPersistence(_Switching):
         return self
 
     def source(self, length: int) -> Source:
-        starts = np.append(0, _periods("breaks", self.breaks, length, length - 1))
+        starts = np.append(0, as_periods("breaks", self.breaks, length, length - 1))
         regime = np.searchsorted(starts, np.arange(length), side="right") - 1
         trend = self.drift * np.arange(1.0, length + 1)
         return self._bind(Schedule(0.0, np.array(self.rho)[regime], starts[regime], trend))
@@ -126,35 +116,17 @@ class Bubbles(_Switching):
     def _check(self) -> Self:
         if len(self.starts) != len(self.ends):
             raise InputError("starts and ends differ in number; give one of each for every bubble.")
-        _each("rho", self.rho or (1.0,), self.starts)
+        for_each_date("rho", self.rho or (1.0,), self.starts)
         return self
 
     def source(self, length: int) -> Source:
         ends = [length if end == 1 else end for end in self.ends]
         dates = tuple(date for pair in zip(self.starts, ends, strict=True) for date in pair)
-        spans = _periods("starts and ends", dates, length, length).reshape(-1, 2)
-        growth = _each("rho", self.rho or (1 + length**-0.6,), self.starts)
+        spans = as_periods("starts and ends", dates, length, length).reshape(-1, 2)
+        growth = for_each_date("rho", self.rho or (1 + length**-0.6,), self.starts)
         roots, origins = np.ones(length + 1), np.full(length + 1, -1)
         for (start, end), root in zip(spans, growth, strict=True):
             roots[start:end] = root
             if self.collapse:
                 roots[end], origins[end] = 0.0, start
         return self._bind(Schedule(self.initial, roots, origins, np.zeros(length)))
-
-
-def _each(name: str, values: tuple[float, ...], dates: tuple[float, ...]) -> Floats:
-    if len(values) not in (1, len(dates)):
-        raise InputError(
-            f"{name} has {len(values)} values for {len(dates)} date(s); give one, or one for each."
-        )
-    return np.broadcast_to(np.array(values), len(dates))
-
-
-def _periods(name: str, dates: tuple[float, ...], length: int, last: int) -> NDArray[np.int64]:
-    periods = np.array([math.floor(round(d * length, 9)) if d < 1 else d for d in dates], float)
-    if np.any(periods % 1) or np.any(np.diff(periods, prepend=0, append=last + 1) <= 0):
-        raise InputError(
-            f"{name} must be whole periods that increase from 1 to {last}, or such shares of the "
-            f"length, {length}; they come to {', '.join(f'{period:g}' for period in periods)}."
-        )
-    return periods.astype(np.int64)

@@ -13,6 +13,7 @@ class Shocks(NamedTuple):
     scale: float  # brings a draw to unit variance
     garch: Reals  # (omega, alpha, beta, first variance), or empty
     factor: Table  # a lower-triangular root of the covariance, or empty for the identity
+    volatility: Reals  # multiplies the last periods, and its first value any before; may be empty
 
 
 @primitive
@@ -36,6 +37,10 @@ def draw_shocks(stream: Stream, shocks: Shocks, out: Matrix) -> None:
             fill_normal(stream, out[i])
         if len(shocks.garch):
             _impose_garch(out[i], shocks.garch)
+        if len(shocks.volatility):
+            early = length - len(shocks.volatility)
+            for t in range(length):
+                out[i, t] *= shocks.volatility[max(t - early, 0)]
     for i in range(len(shocks.factor) - 1, -1, -1):
         for t in range(length):
             mixed = broadcast(0.0)
