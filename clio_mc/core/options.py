@@ -1,5 +1,7 @@
 """Frozen, validated options: the base of every method and process."""
 
+import datetime
+import functools
 import types
 import typing
 from typing import Annotated, Any, Literal, TypeVar
@@ -10,12 +12,22 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictStr, V
 from clio_mc.core.errors import InputError, nearest, unknown
 
 _T = TypeVar("_T")
+_MIDNIGHT = datetime.time()
 
 
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("a number is needed")
     return value
+
+
+def _as_label(value: Any) -> Any:
+    """A period may be given as an index holds it: as a date, a pandas Period or 1974.25."""
+    if isinstance(value, datetime.datetime) and not (value.tzinfo or value.time() != _MIDNIGHT):
+        value = value.date()
+    is_fraction = isinstance(value, float) and value % 1 > 0
+    is_period = isinstance(value, datetime.date) or type(value).__name__ == "Period"
+    return str(value) if is_fraction or is_period else value
 
 
 def _as_sequence(value: Any) -> Any:
@@ -26,7 +38,9 @@ Count = Annotated[int, Field(ge=0, le=2**31), BeforeValidator(_not_boolean)]
 Positive = Annotated[int, Field(ge=1, le=2**31), BeforeValidator(_not_boolean)]
 PositiveReal = Annotated[float, Field(gt=0), BeforeValidator(_not_boolean)]
 Share = Annotated[float, Field(gt=0, lt=1)]
-Label = StrictStr | Annotated[int, BeforeValidator(_not_boolean)]
+Label = Annotated[
+    StrictStr | Annotated[int, BeforeValidator(_not_boolean)], BeforeValidator(_as_label)
+]
 """A variable's name or position from 0, or a period's label."""
 OneOrMore = Annotated[tuple[_T, ...], BeforeValidator(_as_sequence)]
 Rows = tuple[tuple[float, ...], ...]
@@ -58,6 +72,14 @@ class Options(BaseModel):
         """
         return self.model_dump(mode="json", exclude_defaults=True)
 
+    def chosen_labels(self) -> dict[str, Any]:
+        """The options that are set, among those that can name a variable or a period."""
+        return {
+            name: value
+            for name, default in _labelling(type(self)).items()
+            if (value := getattr(self, name)) != default
+        }
+
     def with_options(self, **changes: Any) -> typing.Self:
         return type(self)(**{**dict(self), **changes})
 
@@ -68,10 +90,17 @@ class Options(BaseModel):
     __str__ = __repr__
 
 
+@functools.cache
+def _labelling(model: type[Options]) -> dict[str, Any]:
+    fields = model.model_fields.items()
+    return {name: field.default for name, field in fields if "a name" in describe(field.annotation)}
+
+
 def plain(value: Any) -> Any:
     """`value` with NumPy and pandas containers turned into Python's own."""
     if isinstance(value, np.generic) or hasattr(value, "__array__"):
-        return np.asarray(value).tolist()
+        array = np.asarray(value)
+        return (array.astype("datetime64[us]") if array.dtype.kind == "M" else array).tolist()
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     if isinstance(value, dict):
