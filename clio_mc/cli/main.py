@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 import clio_mc
 from clio_mc.cli import commands
 from clio_mc.core.errors import InputError, nearest, unknown
+from clio_mc.typeset import console
 
 BAD_INPUT, INTERRUPTED, TERMINATED = 2, 130, 143
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -58,7 +59,7 @@ def _report_errors(arguments: list[str]) -> int:
     options = argparse.Namespace()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A legacy code page has no Greek.
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=console.ERRORS)
     try:
         options = _parse(arguments)
         status: int = options.execute(options) or 0

@@ -1,6 +1,7 @@
 """Null distributions: each gives both p-values and critical values, so the two agree."""
 
 import abc
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -12,6 +13,7 @@ from clio_mc.core.layout import Floats
 Tail: TypeAlias = Literal["left", "right", "both"]
 """With "both", the size of the statistic is compared with one positive critical value."""
 LEVELS = (0.01, 0.05, 0.1)
+_PLOTTED_DRAWS = 2_000
 
 
 def extremity(statistic: Any, tail: Tail) -> Any:
@@ -50,6 +52,10 @@ class Law(abc.ABC):
                 (self.critical_value(p, tail), self.critical_value_error(p, tail)) for p in LEVELS
             ]
         return known[tail]
+
+    def thinned(self) -> "Law":
+        """Enough of it to plot, for a result to keep."""
+        return self
 
 
 @dataclass(frozen=True)
@@ -138,6 +144,15 @@ class SimulatedLaw(Law):
 
     def is_bound(self, statistic: float, tail: Tail) -> bool:
         return bool(extremity(statistic, tail) > self._ranked(tail)[-1])
+
+    def thinned(self) -> Law:
+        return self._thinned
+
+    @functools.cached_property
+    def _thinned(self) -> Law:
+        """Evenly spaced order statistics."""
+        step = -(-len(self.draws) // _PLOTTED_DRAWS)
+        return SimulatedLaw(np.sort(self.draws)[step // 2 :: step].copy(), self._description)
 
     def _ranked(self, tail: Tail) -> Floats:
         if tail not in self._sorted:

@@ -30,7 +30,8 @@ from clio_mc.inference.verdicts import Laws, verdicts
 from clio_mc.processes.base import Process
 from clio_mc.processes.linear import RandomWalk
 from clio_mc.results.contents import Contents
-from clio_mc.results.result import Result
+from clio_mc.results.labels import Labels
+from clio_mc.results.result import Result, plot_tests
 
 
 class Request(NamedTuple):
@@ -115,8 +116,12 @@ class Method(Options):
         """The result, with whatever takes further tests or simulations. See `extended`."""
         return result
 
+    def _labels(self, result: Result) -> Labels:
+        """What the results are, and what lies along each axis of an array. Asked only for show."""
+        return {}
+
     def _plot(self, result: Result, figure: Any) -> None:
-        raise InputError(f"{self.name} has no plot. Print the result instead.")
+        plot_tests(result, figure)
 
     def fit(
         self,
@@ -151,6 +156,7 @@ class Method(Options):
             raise InputError(f"{self.name} did not converge on these data. Try a simpler model.")
         if status != Status.OK:
             raise explain_singularity(sample)
+        laws: Laws = {}
         if plan.tests:
             values["inference"] = None
         if plan.tests and request.inference:
@@ -162,9 +168,9 @@ class Method(Options):
             values["null_distribution"] = "; ".join(sources)
         values |= self._report(sample, values)
         tails = {test.name: str(test.tail) for test in plan.tests}
-        return Result(
-            Contents(self, self._hypotheses, self._plot, sample, values, tails, tuple(notes))
-        )
+        thinned = {test: [law.thinned() for law in each] for test, each in laws.items()}
+        shown = self._hypotheses, self._plot, self._labels
+        return Result(Contents(self, *shown, sample, values, tails, thinned, tuple(notes)))
 
     def null_model(self, layout: Layout, data: Data | None = None) -> NullModel:
         """The null of the tests on a sample of this size. Only data give it a bootstrap."""

@@ -1,154 +1,100 @@
 """A result as text for a terminal, and as HTML for a notebook."""
 
 import html
+import itertools
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
 
-import numpy as np
+from clio_mc.core.laws import StandardLaw
+from clio_mc.results.labelled import Labelled
+from clio_mc.results.sections import sections
+from clio_mc.typeset.console import for_console
+from clio_mc.typeset.document import Table
 
-from clio_mc.core.laws import LEVELS
-from clio_mc.inference.verdicts import key
-from clio_mc.results.contents import Contents
-
-Pairs = list[tuple[str, str]]
-_MOST_ROWS, _LONGEST_AXIS = 40, 20
-_VERDICT_PARTS = (
-    "pvalue",
-    "pvalue_mcse",
-    "pvalue_is_bound",
-    "critical_values",
-    "critical_values_mcse",
-)
+_WIDTH = 100
 
 
-def summary(result: Contents) -> str:
-    heading, hypotheses, rest, notes = _parts(result)
-    lines = list(heading)
+def summary(result: Labelled) -> str:
+    names = "".join(result.contents.sample.layout.names)
+
+    def spelled(text: str) -> str:
+        return for_console(text, keep=names)
+
+    heading, hypotheses, notes = _words(result)
+    parts = ["\n".join(heading)]
     if hypotheses:
-        lines += ["", *(f"{name + ':':13}{words}" for name, words in hypotheses)]
-    if result.tails:
-        lines += ["", *_aligned(list(_test_rows(result)))]
-    width = max((len(name) for name, _ in rest), default=0) + 2
-    lines += [
-        "",
-        *(name.ljust(width) + text.replace("\n", "\n" + " " * width) for name, text in rest),
-    ]
-    return "\n".join([*lines, *("\n" + textwrap.fill(note, 88) for note in notes)])
+        parts.append("\n".join(f"{name + ':':13}{words}" for name, words in hypotheses))
+    for caption, table in sections(result):
+        lines = "\n\n".join("\n".join(piece) for piece in _pieces(table, spelled))
+        parts.append(f"{caption}\n{lines}" if caption else lines)
+    parts += [textwrap.fill(spelled(note), 88) for note in notes]
+    return spelled("\n\n".join(parts))
 
 
-def summary_html(result: Contents) -> str:
-    def table(rows: Sequence[Sequence[str]], style: str = "") -> str:
-        cells = (
-            f'<th style="text-align:left">{html.escape(name)}</th>'
-            + "".join(f'<td style="{style}">{html.escape(value)}</td>' for value in values)
-            for name, *values in rows
+def summary_html(result: Labelled) -> str:
+    def line(cells: Sequence[str], labels: int, tag: str) -> str:
+        sides = ["left"] * labels + ["right"] * len(cells)
+        return "".join(
+            f'<{tag} style="text-align:{side};white-space:pre">{html.escape(cell)}</{tag}>'
+            for side, cell in zip(sides, cells, strict=False)
         )
-        return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
 
-    (title, sample), hypotheses, rest, notes = _parts(result)
+    def table(caption: str, table: Table) -> str:
+        rows = [line(table.header, table.labels, "th")] * bool(table.header)
+        rows += [line(row, table.labels, "td") for row in table.rows]
+        above = f"<p>{html.escape(caption)}</p>".replace("\n", "<br>") * bool(caption)
+        return f"{above}<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+
+    (title, sample), hypotheses, notes = _words(result)
     parts = [f"<p><b>{html.escape(title)}</b><br>{html.escape(sample)}</p>"]
-    parts += [table(hypotheses, "text-align:left")] * bool(hypotheses)
-    parts += [table(list(_test_rows(result)), "text-align:right")] * bool(result.tails)
-    parts.append(table(rest, "text-align:left;white-space:pre;font-family:monospace"))
+    parts += [table("", Table([], hypotheses, 2))] * bool(hypotheses)
+    parts += itertools.starmap(table, sections(result))
     parts += [f"<p>{html.escape(note)}</p>" for note in notes]
     # The classes keep a notebook from reading $...$ in a variable's name as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _parts(result: Contents) -> tuple[list[str], Pairs, Pairs, list[str]]:
-    """The heading, the hypotheses, the results other than tests, and the notes."""
-    method, layout = result.method, result.sample.layout
+def _words(result: Labelled) -> tuple[list[str], list[tuple[str, str]], list[str]]:
+    """The heading, the hypotheses and the notes."""
+    contents = result.contents
+    method, layout = contents.method, contents.sample.layout
     span = f"{layout.period(0)} to {layout.period(layout.length - 1)}"
     names = textwrap.shorten(", ".join(layout.names), 60, placeholder=" ...")
     heading = [
         method.title,
         f"{textwrap.shorten(repr(method), 160)} on {names}, {span} ({layout.length} values)",
     ]
-    stated = result.hypotheses if result.tails else None
+    stated = contents.hypotheses if contents.tails else None
     hypotheses = list(zip(("Null", "Alternative"), stated or (), strict=False))
-    shown = {key(test, part) for test in result.tails for part in _VERDICT_PARTS}
-    shown |= {*result.tails, "inference", "null_distribution"}
-    rest = [(name, _shown(result.values[name])) for name in result.values if name not in shown]
-    source = (
-        [f"P-values: {result.values['null_distribution']}."]
-        if "null_distribution" in result.values
-        else []
-    )
-    return heading, hypotheses, rest, [*source, *result.notes]
+    notes = list(contents.notes)
+    # The tables name the standard laws.
+    if "null_distribution" in result.values:
+        laws = [laws[0] for laws in contents.laws.values()]
+        if not all(isinstance(law, StandardLaw) for law in laws) or not laws:
+            notes.insert(0, f"P-values: {result.values['null_distribution']}.")
+    return heading, hypotheses, notes
 
 
-def _test_rows(result: Contents) -> Iterator[list[str]]:
-    judged = [test for test in result.tails if key(test, "pvalue") in result.values]
-    yield ["", "value", *(["p-value", *(f"{level:.0%}" for level in LEVELS)] if judged else [])]
-    for test in result.tails:
-        for index in np.ndindex(np.shape(result.values[test])):
-            row = [
-                test + (str(list(index)) if index else ""),
-                f"{_at(result.values[test], index):.4f}",
-            ]
-            if test in judged:
-                bound = _at(result.values.get(key(test, "pvalue_is_bound"), False), index)
-                row.append(
-                    "≤ " * bool(bound) + pvalue_text(_at(result.values[key(test, "pvalue")], index))
-                )
-                critical_values = result.values[key(test, "critical_values")]
-                row += [f"{_at(critical_values[level], index):.3f}" for level in LEVELS]
-            yield row
-
-
-def _at(value: Any, index: tuple[int, ...]) -> Any:
-    return value[index] if np.ndim(value) else value
-
-
-def pvalue_text(pvalue: float) -> str:
-    return f"{pvalue:.4f}" if pvalue >= 1e-4 else f"{pvalue:.1e}"
-
-
-def _aligned(rows: list[list[str]]) -> Iterator[str]:
-    widths = [max(len(row[i]) for row in rows if i < len(row)) for i in range(len(rows[0]))]
-    for label, *cells in rows:
-        yield label.ljust(widths[0]) + "".join(
-            c.rjust(w + 3) for c, w in zip(cells, widths[1:], strict=False)
-        )
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, np.ndarray):
-        return _array(value)
-    if hasattr(value, "source"):
-        return f"a {type(value).__name__} process, for cm.simulate"
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    if isinstance(value, list | tuple) and value and all(isinstance(row, Mapping) for row in value):
-        rows = [
-            list(value[0]),
-            *([_shown(item) for item in row.values()] for row in value[:_MOST_ROWS]),
+def _pieces(table: Table, spelled: Callable[[str], str]) -> Iterator[list[str]]:
+    """The lines of as many columns as fit, then of the next, each time with the labels."""
+    rows = [
+        [spelled(part) for part in line]
+        for row in [table.header, *table.rows]
+        for line in itertools.zip_longest(*(cell.split("\n") for cell in row), fillvalue="")
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    if not table.header:  # One long value should not push every remark aside.
+        widths[1] = max((len(row[1]) for row in rows if row[2]), default=0)
+    labels, groups = list(range(table.labels)), list[list[int]]([[]])
+    for column in range(table.labels, len(widths)):
+        if groups[-1] and sum(widths[i] + 2 for i in [*labels, *groups[-1], column]) > _WIDTH + 2:
+            groups.append([])
+        groups[-1].append(column)
+    for group in groups:
+        yield [
+            "  ".join(
+                [*(row[i].ljust(widths[i]) for i in labels)]
+                + [row[i].rjust(widths[i]) for i in group]
+            ).rstrip()
+            for row in rows
         ]
-        return "\n".join([*_aligned(rows), *["..."] * (len(value) > _MOST_ROWS)])
-    if isinstance(value, list | tuple):
-        nested = any(isinstance(item, list | tuple) for item in value)
-        text = ("; " if nested else ", ").join(map(_shown, value)) or "none"
-    elif isinstance(value, Mapping):
-        text = ", ".join(f"{name}: {_shown(item)}" for name, item in value.items())
-    else:
-        text = str(value)
-    return textwrap.fill(text, 76, max_lines=6, placeholder=" ...")
-
-
-def _array(values: Any) -> str:
-    """In columns, to four digits. A series or a large table is for `plot` and `to_dict`."""
-    if values.ndim > 2 or max(values.shape, default=0) > _LONGEST_AXIS or not values.size:
-        return f"an array of shape {values.shape}" if values.size else "none"
-    if values.ndim == 2 and values.shape[1] == 1:
-        values = values[:, 0]
-    cells = [[_element(value) for value in row] for row in np.atleast_2d(values).tolist()]
-    if len(cells) == 1:
-        return textwrap.fill("  ".join(cells[0]), 76, break_on_hyphens=False)
-    return "\n".join(line[3:] for line in _aligned([["", *row] for row in cells]))
-
-
-def _element(value: Any) -> str:
-    if isinstance(value, complex) and abs(value.imag) < 1e-7 * abs(value):
-        value = value.real
-    return f"{value:.4g}" if isinstance(value, float | complex) else str(value)

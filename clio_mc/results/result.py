@@ -7,15 +7,21 @@ from typing import Any
 import numpy as np
 
 from clio_mc.core.errors import InputError, unknown
+from clio_mc.inference.verdicts import key
 from clio_mc.results.contents import Contents
 from clio_mc.results.display import summary, summary_html
+from clio_mc.results.labelled import Labelled
+from clio_mc.results.plots import plot_array, plot_nulls
+
+_OF_MAPPINGS = ("keys", "items", "values", "get")
 
 
 class Result:
     """A method's results on one sample, as attributes or by key. It never changes.
 
     `method` is the method that made it, and `notes` lists anything worth knowing about the
-    sample or the inference. Print it for a summary.
+    sample or the inference. Print it for a summary. `dict(result)` has every value, and a list
+    of results makes the rows of a DataFrame.
     """
 
     _contents: Contents
@@ -35,6 +41,10 @@ class Result:
         values = vars(self).get("_values", {})
         if name in values:
             return values[name]
+        if name in _OF_MAPPINGS:  # Here, since a result may have a key of that name.
+            return getattr(values, name)
+        if name == "__next__":  # pandas prints a Mapping that has this whole, without its length.
+            return None
         if name.endswith(("pvalue", "critical_values")) and values.get("inference", "") is None:
             return None
         raise AttributeError(str(unknown("result", name, values)))
@@ -48,8 +58,18 @@ class Result:
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
+
     def __dir__(self) -> list[str]:
-        return sorted([*self._values, "method", "notes", "plot", "to_dict"])
+        return sorted([*self._values, "method", "notes", "plot", "to_dict", "to_pandas"])
+
+    def to_pandas(self, name: str | None = None) -> Any:
+        """The array or table `name`, labelled by its variables and periods; by default the tests.
+
+        A vector becomes a Series and a matrix a DataFrame. Further axes are levels of the columns.
+        """
+        return self._labelled().to_pandas(name)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as JSON values: arrays become lists, keys strings, and NaN None."""
@@ -67,29 +87,52 @@ class Result:
             for name, value in {**about, **self._values, "notes": self.notes}.items()
         }
 
-    def plot(self) -> Any:
-        """A Matplotlib figure of the result, for the methods that have one."""
+    def plot(self, name: str | None = None) -> Any:
+        """A Matplotlib figure: the method's own, the array `name`, or with "null" each test
+        against its null distribution.
+        """
         import matplotlib.pyplot as plt
 
         figure = plt.figure(figsize=(8, 4.5), layout="constrained")
         try:
-            self._contents.draw(self, figure)
+            if name is None:
+                self._contents.draw(self, figure)
+            elif name == "null":
+                plot_tests(self, figure)
+            else:
+                plot_array(self._labelled(), name, figure)
         except InputError:
             plt.close(figure)
             raise
         return figure
 
     def __repr__(self) -> str:
-        return summary(self._contents)
+        return summary(self._labelled())
 
     def _repr_html_(self) -> str:
-        return summary_html(self._contents)
+        return summary_html(self._labelled())
+
+    def _labelled(self) -> Labelled:
+        return Labelled(self._contents, self._contents.label(self))
+
+
+# pandas makes a row of a Mapping. A result has no length, or `frame.apply(method.fit)` and
+# `np.array(results)` would take it for the sequence of its keys.
+Mapping.register(Result)  # type: ignore[attr-defined]
+
+
+def plot_tests(result: Result, figure: Any) -> None:
+    plot_nulls(result._labelled(), figure)
 
 
 def extended(result: Result, notes: Sequence[str] = (), **more: Any) -> Result:
     """A copy with further notes, and further or restated results."""
     values, notes = {**result._values, **more}, (*result.notes, *notes)
-    return Result(result._contents._replace(values=values, notes=notes))
+    # A test that is judged afresh has left its old null behind.
+    laws = {
+        test: law for test, law in result._contents.laws.items() if key(test, "pvalue") not in more
+    }
+    return Result(result._contents._replace(values=values, laws=laws, notes=notes))
 
 
 def _jsonable(value: Any) -> Any:

@@ -24,14 +24,13 @@ from clio_mc.methods.additive.terms import (
     term_table,
 )
 from clio_mc.methods.base import Request
-from clio_mc.methods.figures import period_axis
 from clio_mc.methods.systems.johansen import Johansen, null_walks
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.vecm.equations import echelon, matrix_option, null_space
 from clio_mc.methods.vecm.estimates import VECM
 from clio_mc.methods.vecm.model import Restricted
-from clio_mc.methods.vecm.panels import panels
 from clio_mc.methods.vecm.restrictions import resolve
+from clio_mc.results.axes import panels, period_axis
 from clio_mc.results.result import Result, extended
 
 TYPICAL_TURNS = 20

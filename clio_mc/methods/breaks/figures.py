@@ -3,7 +3,7 @@
 from typing import Any
 
 from clio_mc.core.layout import Data, Floats
-from clio_mc.methods.figures import period_axis
+from clio_mc.results.axes import period_axis
 from clio_mc.results.result import Result
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from clio_mc.core.laws import StandardLaw
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.plan import Output
-from clio_mc.methods.figures import period_axis, plot_with_band
 from clio_mc.methods.growth.panel import first_dependent
+from clio_mc.results.axes import period_axis, plot_with_band
 from clio_mc.results.result import Result
 
 

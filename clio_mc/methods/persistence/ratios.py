@@ -9,8 +9,8 @@ from clio_mc.core.laws import NORMAL
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.base import Method
-from clio_mc.methods.figures import plot_with_band
 from clio_mc.methods.persistence.windows import Span, Window, lag_window, window_width
+from clio_mc.results.axes import plot_with_band
 from clio_mc.results.result import Result
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from clio_kernels.structural.kalman import Filtered
 from clio_mc.core.layout import Floats, Layout
-from clio_mc.methods.figures import panels_over_time, plot_with_band, series_name
+from clio_mc.methods.figures import panels_over_time, series_name
 from clio_mc.methods.structural.estimation import KINDS, Intervention, Sample
+from clio_mc.results.axes import plot_with_band
 from clio_mc.results.result import Result
 
 

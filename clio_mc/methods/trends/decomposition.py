@@ -10,14 +10,13 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.methods.figures import period_axis
 from clio_mc.methods.trends.breaks import break_report, first_after
 from clio_mc.methods.trends.shocks import components, permanent_shares, typical_responses
 from clio_mc.methods.vecm.dynamics import derived
 from clio_mc.methods.vecm.estimates import Horizon
 from clio_mc.methods.vecm.fitted import Fitted
 from clio_mc.methods.vecm.model import Restricted
-from clio_mc.methods.vecm.panels import panels
+from clio_mc.results.axes import panels, period_axis
 from clio_mc.results.result import Result
 
 _UNIT = 1 - 1e-6

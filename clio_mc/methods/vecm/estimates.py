@@ -19,7 +19,7 @@ from clio_mc.methods.systems.restricted import explosion
 from clio_mc.methods.vecm.dynamics import DEFAULT_HORIZON, Dynamics, Shocks, derived
 from clio_mc.methods.vecm.fitted import Fitted
 from clio_mc.methods.vecm.model import KnownRank, Restricted
-from clio_mc.methods.vecm.panels import panels
+from clio_mc.results.axes import panels
 from clio_mc.results.result import Result
 
 Horizon = Annotated[Count, Field(le=10_000)]

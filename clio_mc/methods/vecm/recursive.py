@@ -10,9 +10,8 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Positive
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.methods.figures import period_axis
 from clio_mc.methods.vecm.model import Restricted
-from clio_mc.methods.vecm.panels import panels
+from clio_mc.results.axes import panels, period_axis
 from clio_mc.results.result import Result
 
 

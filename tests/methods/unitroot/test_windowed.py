@@ -85,7 +85,7 @@ def test_kpss_far_in_the_tail_gives_a_marked_bound():
     result = cm.KPSS(lags=2).fit(cm.sample(cm.processes.RandomWalk(drift=1), length=200))
     assert result.pvalue_is_bound
     assert result.pvalue < 1e-4
-    assert "≤" in str(result)
+    assert "<= " in str(result)
 
 
 def test_automatic_lags_stop_short_of_making_kpss_a_constant():
