@@ -58,9 +58,10 @@ class Reproduction(NamedTuple):
 
 
 def published(file_name: str) -> pd.DataFrame:
-    with (resources.files("clio_mc.studies") / "published" / file_name).open(
-        encoding="utf-8"
-    ) as file:
+    path = resources.files("clio_mc.studies") / "published" / file_name
+    if not path.is_file():  # a table that a method needs too
+        path = resources.files("clio_mc.methods.cointegration") / file_name
+    with path.open(encoding="utf-8") as file:
         return pd.read_csv(file, comment="#", keep_default_na=False, na_values=[""])
 
 

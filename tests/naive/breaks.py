@@ -28,11 +28,11 @@ def score_regression(y, terms, lags, first):
     return ols(np.diff(y)[first - 1 :], np.column_stack(x))
 
 
-def with_lags(regress, rule, most):
+def with_lags(regress, rule, most, prune=False):
     """The lags by `rule` and the fit with them; `regress(lags, first)` fits one regression."""
     lags = rule
     if isinstance(rule, str):
-        fits = [regress(k, most + 1) for k in range(most + 1)]
+        fits = [regress(k, (k if prune else most) + 1) for k in range(most + 1)]
         rows = len(fits[0].residuals)
         penalty = 2 if rule == "aic" else np.log(rows)
         lags = int(np.argmin([rows * np.log(fit.ssr) + penalty * k for k, fit in enumerate(fits)]))
@@ -68,10 +68,10 @@ def perron_additive(y, model, date, lags, max_lags=None):
     return {"statistic": fit.t[0], "lags": lags, "nobs": len(fit.residuals), "break_index": date}
 
 
-def candidates(y, regression, models, trim, lags, max_lags=None, each=False):
+def candidates(y, regression, models, trim, lags, max_lags=None, choice="once"):
     """The lags and the fit at every admissible date or pair of dates."""
     y = np.ravel(y)
-    if isinstance(lags, str) and not each:
+    if isinstance(lags, str) and choice == "once":
         lags = choose_lags(y, "ct", lags, max_lags)
     most, cut = max_lags if isinstance(lags, str) else lags, int(trim * len(y) + 1e-9)
     first = max(cut + 1, most + 2 + (set(models) != {"intercept"}))
@@ -81,7 +81,9 @@ def candidates(y, regression, models, trim, lags, max_lags=None, each=False):
     for dates in pick(range(first, last + 1), len(models)):
         if len(dates) == 1 or abs(dates[0] - dates[1]) > 1:
             terms = dummies(len(y), dates, models)
-            found[dates] = with_lags(lambda k, t, z=terms: regression(y, z, k, t), lags, max_lags)
+            found[dates] = with_lags(
+                lambda k, t, z=terms: regression(y, z, k, t), lags, max_lags, choice == "prune"
+            )
     return found
 
 

@@ -35,6 +35,11 @@ def autocorrelation(e, x, lags):
     return (wilks ** (-1 / s) - 1) * df_denom / (p * m)
 
 
+def breusch_godfrey(e, x, lags):
+    left = residuals(e, np.column_stack([x, padded_lags(e, lags)]))
+    return len(e) * (e.shape[1] - np.trace(np.linalg.solve(e.T @ e, left.T @ left)))
+
+
 def portmanteau(e, lags):
     n, inverse = len(e), np.linalg.inv(e.T @ e)
     covariances = {j: e[j:].T @ e[:-j] for j in range(1, lags + 1)}
@@ -76,6 +81,7 @@ def var_diagnostics(y, test, lags, **model):
         return {"statistic": portmanteau(e, lags)}
     alone = {
         "autocorrelation": lambda u: autocorrelation(u, x, lags),
+        "breusch_godfrey": lambda u: breusch_godfrey(u, x, lags),
         "arch": lambda u: arch(u, lags, lags),
         "doornik_hansen": doornik_hansen,
     }[test.removesuffix("_univariate")]

@@ -42,7 +42,7 @@ def llc(series, trend, rule, max_lags, mu_star, sigma_star):
     }
 
 
-def breitung(series, trend, rule, max_lags):
+def breitung(series, trend, rule, max_lags, convention="filter"):
     top = bottom = 0
     for y in series:
         lags = unitroot.choose_lags(y, trend, rule, max_lags)
@@ -51,6 +51,8 @@ def breitung(series, trend, rule, max_lags):
         gamma = ols(steps, np.column_stack([earlier, drift])).coefficients[:lags] if lags else []
         filtered = np.convolve(y, np.r_[1, -np.array(gamma)], "valid")
         d, x = np.diff(filtered), filtered[:-1] - filtered[0]
+        if convention == "stata" and trend == "c" and lags:
+            x = residuals(y[lags:-1] - y[lags], earlier)
         variance = d @ d / (n - 1)
         if trend == "ct":
             variance, x = d.var(ddof=1), (x - np.arange(n) * d.mean())[:-1]

@@ -11,10 +11,10 @@ def gls_detrend(y, trend, a):
     return y - z @ np.linalg.lstsq(quasi_z, quasi_y, rcond=None)[0]
 
 
-def windows(y, trend, shortest, lags, max_lags=None, each=True, cbar=None, every_start=True):
+def windows(y, trend, shortest, lags, max_lags=None, choice="each", cbar=None, every_start=True):
     """The lags and the fit by (first, last) period, from 1."""
     y = np.ravel(y)
-    if isinstance(lags, str) and not each:
+    if isinstance(lags, str) and choice == "once":
         lags = choose_lags(y, trend, lags, max_lags)
     found = {}
     for start in range(len(y) - shortest + 1 if every_start else 1):
@@ -23,7 +23,10 @@ def windows(y, trend, shortest, lags, max_lags=None, each=True, cbar=None, every
             if cbar:
                 part = gls_detrend(part, trend, 1 + cbar / len(y))
             found[start + 1, stop] = with_lags(
-                lambda k, t, u=part, z=terms: dickey_fuller(u, z, k, t), lags, max_lags
+                lambda k, t, u=part, z=terms: dickey_fuller(u, z, k, t),
+                lags,
+                max_lags,
+                choice == "prune",
             )
     return found
 

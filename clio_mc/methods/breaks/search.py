@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
-from clio_kernels.breaks.search import LagRule
+from clio_kernels.breaks.search import EACH, PRUNE, LagRule
 from clio_kernels.unitroot.adf import SIGNIFICANT
+from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan
 from clio_mc.methods.terms import autoregression, autoregression_cost
@@ -20,12 +22,22 @@ class Search(Augmented):
 
     _usual_lags: ClassVar[int] = 8  # the default max_lags when each candidate chooses
 
-    lag_choice: Literal["once", "each"] = "once"
-    """Whether a rule chooses the lags once, by a plain ADF regression, or for each candidate."""
+    lag_choice: Literal["once", "each", "prune"] = "once"
+    """Whether a rule chooses the lags once, by a plain ADF regression, or for each candidate.
+    With prune, each candidate tests every lag on its own longest sample, as GAUSS programs do."""
+
+    @model_validator(mode="after")
+    def _check_choice(self) -> Self:
+        if self.lag_choice == "prune" and self.lags in ("aic", "bic"):
+            raise InputError(
+                f"lag_choice='prune' drops lags by their t-ratios, since {self.lags} cannot compare "
+                "fits on different samples. Set lags to 't-stat', or lag_choice to 'each'."
+            )
+        return self
 
     @property
     def _chooses_each(self) -> bool:
-        return self.lag_choice == "each" and isinstance(self.lags, str)
+        return self.lag_choice != "once" and isinstance(self.lags, str)
 
     @property
     def _null_uses_data(self) -> bool:
@@ -51,12 +63,14 @@ class Search(Augmented):
         if not self._chooses_each or not most:
             return LagRule(self._rule, design, np.empty((0, 0)))
         rows = np.maximum(rows, terms + most + 2)  # Shorter distances are never looked up.
+        choice, fewer = PRUNE if self.lag_choice == "prune" else EACH, np.arange(most)[:, None]
         if self.lags == "t-stat":
-            allowance = 1 + SIGNIFICANT**2 / (rows - terms - 2 - np.arange(most)[:, None])
+            regained = (most - 1 - fewer) * (choice == PRUNE)
+            allowance = 1 + SIGNIFICANT**2 / (rows + regained - terms - 2 - fewer)
         else:
             penalty = 2 if self.lags == "aic" else np.log(rows)
             allowance = np.tile(np.exp(penalty / rows), (most, 1))
-        return LagRule(self._rule, design, allowance)
+        return LagRule(self._rule, design, allowance, choice)
 
     def _search_cost(self, length: int, most: int, one_sweep: Callable[[int], float]) -> float:
         """From the cost of a sweep by its lags. One is needed for each number that any lane picks."""

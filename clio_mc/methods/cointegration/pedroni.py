@@ -1,6 +1,8 @@
 """Pedroni's tests of cointegration in a panel."""
 
+import csv
 import functools
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -66,6 +68,8 @@ class Pedroni(Augmented):
     """First take each period's mean across units off every variable."""
     standardize: bool = True
     """Centre and scale each statistic by its simulated moments; if false, give it raw."""
+    moments: Literal["simulated", "table"] = "simulated"
+    """Simulate the moments for this length, or take the limits in Pedroni's (1999) Table 2."""
 
     def _plan(self, layout: Layout) -> Plan:
         units, left_over = divmod(layout.dimension, self.regressors + 1)
@@ -129,6 +133,8 @@ class Pedroni(Augmented):
     def _moments(self, layout: Layout) -> tuple[Floats, Floats]:
         if not self.standardize:
             return np.zeros(STATISTICS), np.ones(STATISTICS)
+        if self.moments == "table":
+            return _tabulated_moments(self.trend, self.regressors)
         draws = np.clip(_BUDGET_NANOSECONDS / self._unit(layout)[1], _FEWEST_DRAWS, _MOST_DRAWS)
         alone = self.with_options(standardize=False, demean=False)
         return _simulated_moments(alone, layout.length, int(draws))
@@ -140,6 +146,26 @@ def moments(components: Floats) -> tuple[Floats, Floats]:
     means = np.prod(average**_POWERS, axis=1)
     gradients = means[:, None] * _POWERS / average
     return means, np.var(components @ gradients.T, axis=0, ddof=1)
+
+
+def _tabulated_moments(trend: str, regressors: int) -> tuple[Floats, Floats]:
+    """The ADF statistics have the limits of the other t statistics."""
+    with Path(__file__).with_name("pedroni_1999.csv").open(encoding="utf-8") as file:
+        table = {
+            (row["moment"], row["statistic"]): float(row["published"])
+            for row in csv.DictReader(line for line in file if line[0] != "#")
+            if (row["trend"], row["regressors"]) == (trend, str(regressors))
+        }
+    if not table:
+        raise InputError(
+            "Pedroni's table has 1 to 7 regressors, or 2 to 7 with no deterministic terms. "
+            "Use moments='simulated'."
+        )
+    means, variances = (
+        np.array([table[moment, name.replace("adf", "t")] for name in NAMES])
+        for moment in ("mean", "variance")
+    )
+    return means, variances
 
 
 @functools.lru_cache(maxsize=256)

@@ -14,6 +14,7 @@ from clio_mc.methods.terms import autoregression_cost
 
 _TESTS = {
     "autocorrelation": kernels.AUTOCORRELATION,
+    "breusch_godfrey": kernels.BREUSCH_GODFREY,
     "portmanteau": kernels.PORTMANTEAU,
     "arch": kernels.ARCH,
     "arch_univariate": kernels.ARCH_UNIVARIATE,
@@ -32,6 +33,8 @@ class VARDiagnostics(CointegratedVAR):
     """Tests on the residuals of a VAR in levels, or of a VECM if `rank` is given.
 
     - "autocorrelation": Rao's F form of the LM test for lags 1 to `lags` (Doornik 1996).
+    - "breusch_godfrey": the same in its n R² form. For one series, the VAR of `order` p + 1 is
+      the ADF regression with p lags.
     - "portmanteau": Hosking (1980), with the degrees of freedom of Brüggemann, Lütkepohl and
       Saikkonen (2006) under reduced rank.
     - "arch": the LM test on vech(e e'); "arch_univariate" is Engle's (1982) for each equation alone.
@@ -45,9 +48,14 @@ class VARDiagnostics(CointegratedVAR):
     title = "Diagnostics of a VAR's residuals"
     _hypotheses = ("the errors are independent and Gaussian", "they fail in the way tested")
 
-    test: Literal["autocorrelation", "portmanteau", "arch", "arch_univariate", "doornik_hansen"] = (
-        "autocorrelation"
-    )
+    test: Literal[
+        "autocorrelation",
+        "breusch_godfrey",
+        "portmanteau",
+        "arch",
+        "arch_univariate",
+        "doornik_hansen",
+    ] = "autocorrelation"
     """The failure to look for."""
     lags: Positive | None = None
     """Lags of the residuals. By default 1, or for the portmanteau test order + √nobs."""
@@ -88,6 +96,7 @@ class VARDiagnostics(CointegratedVAR):
     def _rows_needed(self, size: int, regressors: int, lags: int) -> int:
         return {
             "autocorrelation": regressors + size * (lags + 1) + 1,
+            "breusch_godfrey": regressors + size * (lags + 1) + 1,
             "portmanteau": lags + 1,
             "arch": max(size * (size + 1) // 2 * (lags + 1) + 1, 2 * lags + 2),
             "arch_univariate": 2 * lags + 2,
@@ -98,6 +107,8 @@ class VARDiagnostics(CointegratedVAR):
         match self.test:
             case "autocorrelation":
                 return _rao(size, spare, lags)
+            case "breusch_godfrey":
+                return _Laws(chi_square(lags * size * size), chi_square(lags))
             case "portmanteau":
                 df = size * size * (lags - self.order + 1) - size * rank
                 if df < 1:

@@ -14,6 +14,7 @@ from clio_mc.core.laws import NORMAL, StandardLaw, chi_square
 from clio_mc.core.layout import Data, Floats
 from clio_mc.core.options import PositiveReal
 from clio_mc.core.plan import Arrays, Output, Plan, count
+from clio_mc.inference.limits import file_stem, limiting_law
 from clio_mc.methods.panels.base import AugmentedPanel, Calibrated, WindowedPanel
 from clio_mc.methods.panels.spans import Spans
 from clio_mc.methods.terms import Trend
@@ -74,6 +75,8 @@ class _Fisher(Calibrated):
 
     trend: Trend = "c"
     """Each unit's deterministic terms: none, a constant, and a linear and a quadratic trend."""
+    unit_pvalue: Literal["simulated", "limit"] = "simulated"
+    """The units' null: simulated at their lengths, or the Dickey-Fuller limit as in other programs."""
 
     @abc.abstractmethod
     def _kernel(self, spans: Spans, laws: UnitLaws) -> tuple[Bound, float]:
@@ -83,6 +86,10 @@ class _Fisher(Calibrated):
         return chi_square(2 * units)
 
     def _panel_plan(self, spans: Spans) -> Plan:
+        if self.unit_pvalue == "limit":
+            return self._raw_plan(
+                spans, np.tile(_limit_quantiles(self.trend), (len(spans.groups), 1))
+            )
         return self._raw_plan(spans, np.array(self._summaries(spans)))
 
     def _raw_plan(self, spans: Spans, quantiles: Floats | None = None) -> Plan:
@@ -106,6 +113,17 @@ class _Fisher(Calibrated):
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         at_floor = values["unit_pvalues"] < _SMALLEST_PVALUE * (1 + 1e-9)
         return super()._report(data, values) | {"unit_pvalue_is_bound": at_floor}
+
+
+def _limit_quantiles(trend: str) -> Floats:
+    """Past the ends of the shipped law, they go on in a straight line against the normal scores."""
+    law = limiting_law(file_stem("adf", trend), "statistic", 1)
+    assert law
+    known = np.array([law.critical_value(p, "left") for p in _PROBABILITIES])
+    inside = np.flatnonzero(np.isfinite(known))
+    for beyond, end in (slice(inside[0]), inside[:3]), (slice(inside[-1] + 1, None), inside[-3:]):
+        known[beyond] = np.polyval(np.polyfit(_SCORES[end], known[end], 1), _SCORES[beyond])
+    return known
 
 
 class FisherADF(AugmentedPanel, _Fisher):

@@ -126,9 +126,12 @@ class Breitung(AugmentedPanel):
 
     trend: Literal["c", "ct"] = "c"
     """Each unit's deterministic terms: a constant, or a linear trend as well."""
+    convention: Literal["filter", "stata"] = "filter"
+    """With a constant, Stata regresses the level on the lagged differences, and does not filter it."""
 
     def _panel_plan(self, spans: Spans) -> Plan:
         regressions, cost = self._regressions(spans, self.trend)
         under_null = spans.regressions(_DIFFERENCED[self.trend], regressions.lags, self._rule)
-        kernel = breitung.bind(self._units(spans), regressions, under_null)
+        regressed = self.convention == "stata" and self.trend == "c"
+        kernel = breitung.bind(self._units(spans), regressions, under_null, regressed)
         return Plan(kernel, self._outputs(spans, None, count("nobs")), 2 * cost)

@@ -34,7 +34,7 @@ class LeybourneKimTaylor(Windows):
     _hypotheses = ("the series has a unit root throughout", "it is stationary over some stretch")
     _tail = "left"
 
-    lag_choice: Literal["once", "each"] = "each"
+    lag_choice: Literal["once", "each", "prune"] = "each"
     """Whether a rule chooses the lags once, by a plain ADF regression, or for each window."""
     min_window: Share = 0.2
     """The least share of the sample between a window's first and last values."""

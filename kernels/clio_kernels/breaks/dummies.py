@@ -5,7 +5,7 @@ With the products of `tables`, a candidate costs a 2 × 2 solve for each break, 
 
 from typing import NamedTuple
 
-from clio_kernels.breaks.search import Found, Grid, LagRule, Run, score, search, write
+from clio_kernels.breaks.search import ONCE, PRUNE, Found, Grid, LagRule, Run, score, search, write
 from clio_kernels.breaks.tables import NET_PRODUCTS, net_products, tabulate
 from clio_kernels.compiler import inline, kernel, primitive
 from clio_kernels.lanes import Cube, Lanes, Matrix, Vector, Workspace, broadcast
@@ -42,7 +42,9 @@ class _Dummies(NamedTuple):
 
 
 class _Tables(NamedTuple):
-    """For candidates that choose, regression 2k has k lags, and 2k + 1 has them on the common rows."""
+    """For candidates that choose, regression 2k has k lags, and 2k + 1 has them on the rows of the
+    longer regression that they are compared with.
+    """
 
     by_date: Cube  # (regression, date, product)
     unbroken: Matrix  # (regression, [xx, xy, yy, floor of xx, floor of yy])
@@ -70,14 +72,15 @@ def count_dummies(shift: int) -> int:
 
 
 @primitive
-def _prepare(y: Vector, shifts: Shifts, most: int, choosing: bool, work: Workspace) -> _Tables:
-    count = 2 * most + 1 if choosing else 1
+def _prepare(y: Vector, shifts: Shifts, most: int, choice: int, work: Workspace) -> _Tables:
+    count = 1 if choice == ONCE else 2 * most + 1
     by_date = work.empty((count, len(y), NET_PRODUCTS + (2 * most + 4 if shifts.anchor else 0)))
     unbroken, levels, differences = work.empty((count, 5)), work.empty(len(y)), work.empty(len(y))
     centre(y, 2, levels, differences)
     for i in range(count):
-        lags = i // 2 if choosing else most
-        first = 1 + (most if i & 1 else lags)
+        lags = most if choice == ONCE else i // 2
+        longer = lags + 1 if choice == PRUNE else most
+        first = 1 + (longer if i & 1 else lags)
         xx, xy, yy = tabulate(levels, differences, lags, first, by_date[i], work)
         unbroken[i, 0], unbroken[i, 1], unbroken[i, 2] = xx, xy, yy
         unbroken[i, 3], unbroken[i, 4] = COLLAPSE * xx, COLLAPSE * yy
@@ -141,7 +144,7 @@ def _given(
 def _scan(tables: _Tables, run: Run, scores: Vector, residuals: Matrix) -> None:
     shifts, last = tables.shifts, len(scores) - 1
     df = last - 2 * run.lags - 3 - count_dummies(shifts.anchor) - count_dummies(shifts.date)
-    for lags in range(0 if len(residuals) else run.lags, run.lags + 1):
+    for lags in range(run.fewest if len(residuals) else run.lags, run.lags + 1):
         regression = 2 * lags + (lags < run.lags) if len(tables.by_date) > 1 else 0
         table, unbroken = tables.by_date[regression], tables.unbroken[regression]
         moments = inverse = _Symmetric(unbroken[0], unbroken[1], unbroken[2])

@@ -52,7 +52,7 @@ def lm_search(
 
 
 @primitive
-def _prepare(raw: Vector, shifts: Shifts, most: int, _each: bool, work: Workspace) -> _State:
+def _prepare(raw: Vector, shifts: Shifts, most: int, _choice: int, work: Workspace) -> _State:
     length, count = len(raw), 3 if shifts.anchor else 2
     y, dy, sums = work.empty(length), work.empty(length), work.zeros((length + 1, 3))
     centre(raw, 2, y, dy)

@@ -3,12 +3,13 @@
 A candidate is an anchor and a date, both rows from 0: two breaks, or the ends of a window.
 With one break there is one anchor, which means nothing. A test supplies two primitives:
 
-    state = prepare(y, model, lags, choosing, work)
+    state = prepare(y, model, lags, choice, work)
     scan(state, run, scores, residuals)
 
 `scan` sets scores[date] = t·|t| for a run of dates: that ranks candidates with no square root.
 An infinite score skips a candidate, and NaN fails the lane. If `residuals` has rows, it also
-sets residuals[date, k] to the residual sum of squares with only k lags, on the same sample.
+sets residuals[date, k] to the residual sum of squares with only k lags, on the same sample, for
+k from `run.fewest` up.
 """
 
 import math
@@ -35,6 +36,9 @@ from clio_kernels.linalg.products import dot
 from clio_kernels.unitroot.adf import FIXED, T_STAT, choose_lags
 
 _KINKS_OF_TWO_STEPS = 4
+# Who chooses the lags: nobody but the whole series; each candidate, on one common sample; or each
+# candidate, testing the last lag of every regression on that regression's own longest sample.
+ONCE, EACH, PRUNE = range(3)
 
 
 class Grid(NamedTuple):
@@ -49,6 +53,7 @@ class LagRule(NamedTuple):
     # To choose for each candidate: by (lags, distance from anchor to date), the factor by which
     # the residual sum of squares may grow on dropping down to those lags. Else it has no rows.
     allowance: Table
+    choice: int = ONCE
 
 
 class Run(NamedTuple):
@@ -56,6 +61,7 @@ class Run(NamedTuple):
     start: int
     stop: int
     lags: int
+    fewest: int
     wanted: Reals  # by date; where it is zero, no lane needs the score
 
 
@@ -78,8 +84,7 @@ def search(
     work: Workspace,
 ) -> Found:
     """`profile`, unless empty, gets the smallest t-ratio by date and then by anchor."""
-    choosing = len(rule.allowance) > 0
-    lags = broadcast(rule.design.lags) if choosing else lags_for_all(series, rule, work)
+    lags = lags_for_all(series, rule, work) if rule.choice == ONCE else broadcast(rule.design.lags)
     lags += unless_noiseless(series[0])
     failed = broadcast(math.nan)
     best = Found(failed, failed, failed, failed)
@@ -88,7 +93,7 @@ def search(
         mine = lags == most
         if any_lane(mine):
             mark = work.mark()
-            state = prepare(series[0], model, most, choosing, work)
+            state = prepare(series[0], model, most, rule.choice, work)
             found = _sweep(scan, state, series.shape[1], most, grid, rule, scores, work)
             best = _either(mine, found, best)
             for i in range(len(profile)):
@@ -164,7 +169,7 @@ def _sweep(
     profile: Vector,
     work: Workspace,
 ) -> Found:
-    limits, choosing = grid.limits[most], len(rule.allowance) > 0
+    limits, choosing = grid.limits[most], rule.choice != ONCE
     scores, lags, wanted = work.empty(length), work.empty(length), work.reals(length)
     residuals = work.empty((length * choosing, most + 1))
     wanted[:], profile[:] = 1.0, math.inf
@@ -174,11 +179,11 @@ def _sweep(
         for before in range(1 + grid.either_side):
             start = limits[0] if before else anchor + limits[2]
             stop = 1 + (anchor - limits[2] if before else limits[3])
-            run = Run(anchor, start, stop, most, wanted)
+            run = Run(anchor, start, stop, most, (most - 1) * (rule.choice == PRUNE), wanted)
             scan(state, run, scores, residuals)
             if choosing:
                 _choose(run, rule, residuals, lags)
-                _refit(scan, state, run, lags, scores, work)
+                _refit(scan, state, run, rule, lags, scores, residuals, work)
             for date in range(start, stop):
                 better = scores[date] < least
                 least = minimum(least, scores[date])
@@ -198,7 +203,7 @@ def _choose(run: Run, rule: LagRule, residuals: Matrix, chosen: Vector) -> None:
     goes_on = 0.0 if rule.rule == T_STAT else 1.0
     for date in range(run.start, run.stop):
         best, bar = broadcast(run.lags), residuals[date, run.lags]
-        for lags in range(run.lags - 1, -1, -1):
+        for lags in range(run.lags - 1, run.fewest - 1, -1):
             bar *= rule.allowance[lags, abs(date - run.anchor)]
             drop = residuals[date, lags] <= bar
             best, bar = where(drop, lags, best), where(drop, residuals[date, lags], bar * goes_on)
@@ -207,18 +212,35 @@ def _choose(run: Run, rule: LagRule, residuals: Matrix, chosen: Vector) -> None:
 
 @inline
 def _refit(
-    scan: Any, state: Any, run: Run, chosen: Vector, scores: Vector, work: Workspace
+    scan: Any,
+    state: Any,
+    run: Run,
+    rule: LagRule,
+    chosen: Vector,
+    scores: Vector,
+    residuals: Matrix,
+    work: Workspace,
 ) -> None:
-    """Score each candidate that chose fewer lags again, on the longer sample that they leave."""
+    """Score each candidate that chose fewer lags again, on the longer sample that they leave.
+
+    Pruning tests the last lag there in its turn.
+    """
     mark = work.mark()
-    trial, wanted, none = work.empty(len(scores)), work.reals(len(scores)), work.empty((0, 0))
-    for lags in range(run.lags):
+    trial, wanted = work.empty(len(scores)), work.reals(len(scores))
+    for lags in range(run.lags - 1, -1, -1):
+        prunes = rule.choice == PRUNE and lags > 0
         stop = run.start
         for date in range(run.start, run.stop):
             wanted[date] = any_lane(chosen[date] == lags)
             stop = date + 1 if wanted[date] else stop
         if stop > run.start:
-            scan(state, Run(run.anchor, run.start, stop, lags, wanted), trial, none)
+            shorter = Run(run.anchor, run.start, stop, lags, lags - 1, wanted)
+            scan(state, shorter, trial, residuals[: len(residuals) * prunes])
         for date in range(run.start, stop):
-            scores[date] = where(chosen[date] == lags, trial[date], scores[date])
+            mine = chosen[date] == lags
+            scores[date] = where(mine, trial[date], scores[date])
+            if prunes:
+                bar = residuals[date, lags] * rule.allowance[lags - 1, abs(date - run.anchor)]
+                drop = mine & (residuals[date, lags - 1] <= bar)
+                chosen[date] = where(drop, lags - 1.0, chosen[date])
     work.release(mark)

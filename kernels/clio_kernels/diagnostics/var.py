@@ -10,7 +10,7 @@ from clio_kernels.linalg.autoregression import Design
 from clio_kernels.linalg.cholesky import cholesky, log_determinant, solve_lower
 from clio_kernels.linalg.products import cross_products, gram, short_dot
 
-AUTOCORRELATION, PORTMANTEAU, ARCH, ARCH_UNIVARIATE, DOORNIK_HANSEN = range(5)
+AUTOCORRELATION, PORTMANTEAU, ARCH, ARCH_UNIVARIATE, DOORNIK_HANSEN, BREUSCH_GODFREY = range(6)
 
 
 @kernel
@@ -34,6 +34,10 @@ def var_diagnostics(
         out[0] = rao[1] * expm1(_log_variance_ratio(fit, e, lags, work) / rao[0])
         for i in range(len(e)):
             out[1 + i] = rao[2] * expm1(_log_variance_ratio(fit, e[i : i + 1], lags, work))
+    elif test == BREUSCH_GODFREY:
+        out[0] = _breusch_godfrey(fit, e, lags, work)
+        for i in range(len(e)):
+            out[1 + i] = _breusch_godfrey(fit, e[i : i + 1], lags, work)
     elif test == PORTMANTEAU:
         out[0] = _portmanteau(e, lags, work)
     elif test == DOORNIK_HANSEN:
@@ -58,9 +62,9 @@ def _with_lags(x: Matrix, lags: int, work: Workspace) -> Matrix:
 
 
 @primitive
-def _log_variance_ratio(fit: Fit, e: Matrix, lags: int, work: Workspace) -> Lanes:
-    """What log |E'E| loses when lags of the residuals `e` join the model's regressors."""
-    mark, at = work.mark(), lags * len(e)
+def _auxiliary(fit: Fit, e: Matrix, lags: int, work: Workspace) -> tuple[Matrix, Matrix]:
+    """The Cholesky factors of E'E, and of [lags of e, e] net of the model's regressors."""
+    at = lags * len(e)
     stacked = _with_lags(e, lags, work)
     moments, before = work.empty((len(stacked), len(stacked))), work.empty((len(e), len(e)))
     fitted = work.empty((at, len(fit.regressors)))
@@ -73,9 +77,38 @@ def _log_variance_ratio(fit: Fit, e: Matrix, lags: int, work: Workspace) -> Lane
             moments[i, j] -= short_dot(fitted[i], fitted[j])
     cholesky(before)
     cholesky(moments)
+    return before, moments
+
+
+@primitive
+def _log_variance_ratio(fit: Fit, e: Matrix, lags: int, work: Workspace) -> Lanes:
+    """What log |E'E| loses when lags of the residuals `e` join the model's regressors."""
+    mark, at = work.mark(), lags * len(e)
+    before, moments = _auxiliary(fit, e, lags, work)
     loss = log_determinant(before) - log_determinant(moments[at:, at:])
     work.release(mark)
     return loss
+
+
+@primitive
+def _breusch_godfrey(fit: Fit, e: Matrix, lags: int, work: Workspace) -> Lanes:
+    mark = work.mark()
+    before, moments = _auxiliary(fit, e, lags, work)
+    total = _explained_share(before, moments, work)
+    work.release(mark)
+    return total * e.shape[1]
+
+
+@primitive
+def _explained_share(before: Matrix, moments: Matrix, work: Workspace) -> Lanes:
+    """tr(I - Ω Ω0⁻¹), or R² for one variable, from the factors of Y'Y and of [X, Y]."""
+    column, total, at = work.empty(len(before)), broadcast(0.0), len(moments) - len(before)
+    for k in range(at):
+        for i in range(len(before)):
+            column[i] = moments[at + i, k]
+        solve_lower(before, column)
+        total += short_dot(column, column)
+    return total
 
 
 @primitive
@@ -118,11 +151,6 @@ def _arch(e: Matrix, lags: int, first: int, work: Workspace) -> Lanes:
     before[:] = moments[at:, at:]
     cholesky(before)
     cholesky(moments)
-    column, total = work.empty(count), broadcast(0.0)
-    for k in range(at):
-        for i in range(count):
-            column[i] = moments[at + i, k]
-        solve_lower(before, column)
-        total += short_dot(column, column)
+    total = _explained_share(before, moments, work)
     work.release(mark)
     return total * (rows - first)

@@ -4,7 +4,7 @@ import math
 
 from clio_kernels.cointegration.regression import difference
 from clio_kernels.compiler import kernel, primitive
-from clio_kernels.lanes import Lanes, Matrix, Vector, Workspace, broadcast, sqrt, where
+from clio_kernels.lanes import Lanes, Matrix, Vector, Workspace, broadcast, gather, sqrt, where
 from clio_kernels.linalg.autoregression import Design, autoregression_moments
 from clio_kernels.linalg.cholesky import solve_upper
 from clio_kernels.linalg.detrend import project_out
@@ -20,7 +20,7 @@ from clio_kernels.panels.units import (
     unit_series,
     window_of,
 )
-from clio_kernels.unitroot.adf import FIXED, factor_with_lags, fit_adf, lags_by_rule
+from clio_kernels.unitroot.adf import FIXED, factor_with_lags, fit_adf, fit_with_lags, lags_by_rule
 
 
 @kernel
@@ -71,6 +71,7 @@ def breitung(
     units: Units,
     regressions: Regressions,
     under_null: Regressions,
+    regressed: bool,
 ) -> None:
     """out: λ = Σ x d / √(Σ x²), and the rows. `under_null` has one term fewer: a drift, or none."""
     panel = net_of_time_effects(series, units, work)
@@ -82,14 +83,31 @@ def breitung(
         if regressions.rule != FIXED:
             moments = autoregression_moments(y, design, work)
             lags = lags_by_rule(moments, design, regressions.rule, work)
-        e = _whitened_steps(y, null_design, lags, regressions.rule, work)
-        nobs = len(e) - 1 - lags
-        unit_xx, unit_xd = _unbiased_products(e, len(null_design.basis) > 0)
-        variance = dot(e, e) / (nobs - 1.0)
+        if regressed:
+            unit_xx, unit_xd, dd = _net_of_lags(y, null_design, lags, regressions.rule, work)
+        else:
+            e = _whitened_steps(y, null_design, lags, regressions.rule, work)
+            unit_xx, unit_xd = _unbiased_products(e, len(null_design.basis) > 0)
+            dd = dot(e, e)
+        nobs = y.shape[1] - 1 - lags
+        variance = dd / (nobs - 1.0)
         xx, xd, rows = xx + unit_xx / variance, xd + unit_xd / variance, rows + nobs
         record_unit(out, units, i, unit_xd / sqrt(unit_xx * variance), lags)
         work.release(mark)
     out[0], out[1] = xd / sqrt(xx), rows
+
+
+@primitive
+def _net_of_lags(
+    y: Matrix, design: Design, lags: Lanes, rule: int, work: Workspace
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Σ x², Σ x d and Σ d², for x = y[t-1] less its first value and d = Δy[t], net of the lags."""
+    shifted, origin = work.empty(y.shape), gather(y[0], where(lags > 0.0, lags, 0.0))
+    for t in range(y.shape[1]):
+        shifted[0, t] = y[0, t] - origin
+    fit = fit_with_lags(autoregression_moments(shifted, design, work), design, lags, rule, work)
+    xd = fit.slope * fit.level_squares
+    return fit.level_squares, xd, fit.residual_sum + fit.slope * xd
 
 
 @primitive

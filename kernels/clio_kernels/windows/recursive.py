@@ -45,7 +45,7 @@ def window_search(
 
 
 @inline
-def _prepare(y: Vector, model: Regression, most: int, _each: bool, work: Workspace) -> _Scratch:
+def _prepare(y: Vector, model: Regression, most: int, _choice: int, work: Workspace) -> _Scratch:
     size = model.trend + most
     factor, copy = work.empty((size, size + 2)), work.empty((most, most + 2))
     return _Scratch(y, model, factor, copy, work.empty(size), work.empty(size))
@@ -84,7 +84,7 @@ def _scan(scratch: _Scratch, run: Run, scores: Vector, residuals: Matrix) -> Non
         noise = 2.0 * ROUNDING * (abs(y[0]) + abs(y[t]) + abs(x_mean))
         scores[date] = _score(fit, pivots, rows * noise * noise, model.sign * df)
         if len(residuals):
-            nested_residuals(pivots, fit, residuals[date])
+            nested_residuals(pivots, fit, residuals[date, : run.lags + 1])
 
 
 @inline

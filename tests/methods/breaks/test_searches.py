@@ -27,7 +27,7 @@ def twin_arguments(method):
         method.trim,
         method.lags,
         method.max_lags,
-        method.lag_choice == "each",
+        method.lag_choice,
     )
 
 
@@ -69,7 +69,9 @@ def test_lee_strazicich_twin(model, breaks, lags, trim):
     assert_twin(method, 29, 3)
 
 
-@pytest.mark.parametrize("rule", ["aic", "bic", "t-stat"])
+@pytest.mark.parametrize(
+    ("rule", "choice"), [("aic", "each"), ("bic", "each"), ("t-stat", "each"), ("t-stat", "prune")]
+)
 @pytest.mark.parametrize(
     ("method", "length", "replications"),
     [
@@ -80,8 +82,8 @@ def test_lee_strazicich_twin(model, breaks, lags, trim):
     ],
     ids=repr,
 )
-def test_lags_chosen_for_each_candidate(method, length, replications, rule):
-    assert_twin(method.with_options(lags=rule, max_lags=3, lag_choice="each"), length, replications)
+def test_lags_chosen_for_each_candidate(method, length, replications, rule, choice):
+    assert_twin(method.with_options(lags=rule, max_lags=3, lag_choice=choice), length, replications)
 
 
 @pytest.mark.parametrize("method", TESTS, ids=repr)

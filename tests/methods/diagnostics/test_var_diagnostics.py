@@ -5,7 +5,14 @@ import clio_mc as cm
 from tests import support
 from tests.naive.diagnostics import var_diagnostics
 
-TESTS = ["autocorrelation", "portmanteau", "arch", "arch_univariate", "doornik_hansen"]
+TESTS = [
+    "autocorrelation",
+    "breusch_godfrey",
+    "portmanteau",
+    "arch",
+    "arch_univariate",
+    "doornik_hansen",
+]
 SYSTEM = cm.processes.VECM(
     alpha=[-0.3, 0.1, 0],
     beta=[1, -1, 0.5],

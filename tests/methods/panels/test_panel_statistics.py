@@ -77,9 +77,10 @@ def test_llc_twin(trend, lags, demean):
 
 @pytest.mark.parametrize("lags", LAGS)
 @pytest.mark.parametrize(("trend", "demean"), [("c", False), ("c", True), ("ct", False)])
-def test_breitung_twin(trend, lags, demean):
-    method = cm.Breitung(trend=trend, lags=lags, max_lags=4, demean=demean)
-    assert_twin(method, lambda units: naive.breitung(units, trend, lags, 4))
+@pytest.mark.parametrize("convention", ["filter", "stata"])
+def test_breitung_twin(trend, lags, demean, convention):
+    method = cm.Breitung(trend=trend, lags=lags, max_lags=4, demean=demean, convention=convention)
+    assert_twin(method, lambda units: naive.breitung(units, trend, lags, 4, convention))
 
 
 @pytest.mark.parametrize("lags", [0, 3, "auto"])

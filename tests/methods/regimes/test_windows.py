@@ -11,6 +11,7 @@ from tests.naive import recursive as naive
 WALK = cm.processes.RandomWalk()
 CORRELATED = cm.processes.ARIMA(ar=[0.4, -0.3], intercept=0.2)
 LAGS = [
+    ("t-stat", "prune"),
     (0, "once"),
     (2, "once"),
     ("aic", "once"),
@@ -34,11 +35,11 @@ def test_m_twin(trend, lags, choice):
     )
 
     def twin(y):
-        return naive.extreme(naive.windows(y, trend, 18, lags, 3, choice == "each", cbar=-10), min)
+        return naive.extreme(naive.windows(y, trend, 18, lags, 3, choice, cbar=-10), min)
 
     support.assert_twin(method, CORRELATED, 30, twin, 3)
     y = cm.sample(CORRELATED, length=30)
-    fits = naive.windows(y, trend, 18, lags, 3, choice == "each", cbar=-10)
+    fits = naive.windows(y, trend, 18, lags, 3, choice, cbar=-10)
     np.testing.assert_allclose(
         method.fit(y, inference=None).profile, naive.profile(fits, min, 30), 1e-8
     )
@@ -51,7 +52,7 @@ def test_bubble_twin(name, trend, lags, choice):
     method = cm.method(name, trend=trend, lags=lags, max_lags=2, lag_choice=choice, min_window=15)
 
     def fits(y):
-        return naive.windows(y, trend, 15, lags, 2, choice == "each", every_start=name == "gsadf")
+        return naive.windows(y, trend, 15, lags, 2, choice, every_start=name == "gsadf")
 
     support.assert_twin(method, CORRELATED, 26, lambda y: naive.extreme(fits(y), max), 3)
     y = cm.sample(CORRELATED, length=26)
