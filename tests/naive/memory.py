@@ -103,3 +103,37 @@ def peng(y, sizes, degree):
     path = np.cumsum(y - y.mean())
     left = [residuals(blocks(path, n).T, np.vander(np.arange(n) / n, degree + 1)) for n in sizes]
     return hurst(sizes, [np.sqrt(np.mean(part**2)) for part in left])
+
+
+def haslett_raftery(y, d, terms):
+    """Row t of `rows` gives the prediction error at t over its standard deviation."""
+    n, exact = len(y), toeplitz(arfima_autocovariances(d, [], [], terms))
+    root, weights = np.linalg.cholesky(exact), (-1.0) ** np.arange(terms + 1)
+    weights *= special.binom(d, np.arange(terms + 1))
+    rows = np.zeros((n, n))
+    rows[:terms, :terms] = np.linalg.inv(root)
+    for t in range(terms, n):
+        rows[t, t - terms : t + 1] = weights[::-1]
+        remaining = terms * weights[-1] / d * (1 - (terms / (t + 1)) ** d)
+        rows[t, : t - terms] = remaining / max(t - terms, 1)
+    fit = ols(rows @ y, rows.sum(axis=1, keepdims=True))
+    loglike = -0.5 * n * (np.log(2 * np.pi * fit.ssr / n) + 1) - np.log(np.diag(root)).sum()
+    return {"mean": fit.coefficients[0], "sigma2": fit.ssr / n, "loglike": loglike}
+
+
+def wavelet(y, moments, first):
+    """For Haar's filter and Daubechies's of four taps, which have closed forms."""
+    root = np.sqrt(3)
+    low = {1: np.ones(2), 2: np.array([1 + root, 3 + root, 3 - root, 1 - root]) / 4}[moments]
+    low, details = low / np.sqrt(2), []
+    high = low[::-1] * [1, -1, 1, -1][: len(low)]
+    while len(y) >= len(low) + 2:
+        details.append(np.correlate(y, high)[::2])
+        y = np.correlate(y, low)[::2]
+    details = details[first - 1 :]
+    n = np.array([len(part) for part in details])
+    logs = np.log2([np.mean(part**2) for part in details])
+    logs -= special.digamma(n / 2) / np.log(2) - np.log2(n / 2)
+    errors = np.sqrt(special.polygamma(1, n / 2)) / np.log(2)
+    line, covariance = np.polyfit(np.arange(len(n)), logs, 1, w=1 / errors, cov="unscaled")
+    return {"d": line[0] / 2, "se": np.sqrt(covariance[0, 0]) / 2}

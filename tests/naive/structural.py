@@ -1,7 +1,7 @@
 """Structural models by generalised least squares on their whole covariance matrices."""
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from tests.naive.memory import arfima_autocovariances, toeplitz
 
@@ -15,6 +15,11 @@ def covariances(length, params):
     if "damping" in params:
         shape = params["damping"] ** lags * np.cos(params["frequency"] * lags)
         shape /= 1 - params["damping"] ** 2
+    if (order := params.get("order", 1)) > 1:  # from the weights of its moving average
+        k = np.arange(3000)
+        weights = special.comb(k + order - 1, k) * params["damping"] ** k
+        shape = np.correlate(weights, weights, "full")[len(k) - 1 :][:length]
+        shape *= np.cos(params["frequency"] * lags)
     if "ar1" in params:
         shape = arfima_autocovariances(0.0, [params["ar1"], params["ar2"]], [], length)
     return level, slope, params.get("sigma2_cycle", 0) * toeplitz(shape), slope @ summed.T

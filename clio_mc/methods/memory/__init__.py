@@ -5,6 +5,8 @@ METHODS = {
     "local_whittle": "semiparametric.LocalWhittle",
     "whittle": "parametric.Whittle",
     "arfima": "parametric.ARFIMA",
+    "haslett_raftery": "haslett_raftery.HaslettRaftery",
+    "wavelet": "wavelet.Wavelet",
     "rescaled_range": "scaling.RescaledRange",
     "peng": "scaling.Peng",
 }

@@ -1,7 +1,7 @@
 """A structural model in state space form, and the coordinates in which it is searched.
 
-The states are the level, the slope if there is one, and two for a cycle. Everything is in
-units of the standard deviation of the series' differences.
+The states are the level, the slope if there is one, and two for each order of a cycle.
+Everything is in units of the standard deviation of the series' differences.
 """
 
 import itertools
@@ -26,6 +26,7 @@ CYCLE_PARAMETERS = {
     "ar2": ("sigma2_cycle", "ar1", "ar2"),
 }
 _MOST_DAMPING = 0.999
+_MOST_REPEATED_DAMPING = 0.97  # Past this, a cycle of order 4 starts with too vast a variance.
 _SLOPE_UNIT = 0.05  # a slope's shocks are summed twice, so small ones matter
 
 
@@ -48,6 +49,7 @@ class Model:
     diffuse_cycle: bool
     periods: tuple[float, float]
     fixed: dict[str, float]
+    cycle_order: int = 1
 
     @property
     def free(self) -> list[str]:
@@ -59,17 +61,18 @@ class Model:
 
     @property
     def diffuse_states(self) -> int:
-        return self.trend_states + 2 * self.diffuse_cycle
+        return self.trend_states + 2 * self.cycle_order * self.diffuse_cycle
 
     @property
     def design(self) -> Floats:
-        return np.array([1.0, 0.0][: self.trend_states] + [1.0, 0.0] * bool(self.cycle))
+        cycle = [1.0, *[0.0] * (2 * self.cycle_order - 1)] * bool(self.cycle)
+        return np.array([1.0, 0.0][: self.trend_states] + cycle)
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
         limits = {
             "frequency": (2 * math.pi / self.periods[1], 2 * math.pi / self.periods[0]),
-            "damping": (0.0, _MOST_DAMPING),
+            "damping": (0.0, _MOST_DAMPING if self.cycle_order == 1 else _MOST_REPEATED_DAMPING),
             **dict.fromkeys(("ar1", "ar2"), (-_MOST_DAMPING, _MOST_DAMPING)),
         }
         return [limits.get(name, (-math.inf, math.inf)) for name in self.free]
@@ -108,7 +111,12 @@ class Model:
             found[name] = (found[name] * (_SLOPE_UNIT if name == "sigma2_slope" else 1)) ** 2
         if "ar1" in found:
             found["ar1"] = found["ar1"] * (1 - found["ar2"])
-        return found | self.fixed
+        found |= self.fixed
+        if self.cycle_order > 1 and "sigma2_cycle" in self.free:  # Each order magnifies the shocks.
+            found["sigma2_cycle"] *= np.maximum(1 - found["damping"], 0.01) ** (
+                2 * self.cycle_order - 2
+            )
+        return found
 
     def matrices(self, points: Floats) -> Matrices:
         given, first, size = self.parameters(points), self.trend_states, len(self.design)
@@ -127,12 +135,26 @@ class Model:
 
 
 def _rotation(given: dict[str, Any], transition: Floats, shocks: Floats, initial: Floats) -> None:
+    """Each pair of states is turned, damped, and driven by the next (Harvey and Trimbur 2003)."""
     damping, frequency, variance = given["damping"], given["frequency"], given["sigma2_cycle"]
-    transition[:, 0, 0] = transition[:, 1, 1] = damping * np.cos(frequency)
-    transition[:, 0, 1] = damping * np.sin(frequency)
-    transition[:, 1, 0] = -transition[:, 0, 1]
-    shocks[:, 0, 0] = shocks[:, 1, 1] = variance
-    initial[:, 0, 0] = initial[:, 1, 1] = variance / np.maximum(1 - damping**2, 1e-300)
+    order, turn = transition.shape[1] // 2, damping * (np.cos(frequency) - 1j * np.sin(frequency))
+    settling = np.where(damping < 1, 1 - damping**2, 1.0)  # An undamped cycle starts diffuse.
+    covariances = np.zeros((order + 1, order + 1, len(transition)), complex)
+    covariances[order, order] = variance  # of the shocks, which drive the last pair
+    for i, j in itertools.product(reversed(range(order)), repeat=2):
+        driven = turn * covariances[i, j + 1] + np.conj(turn) * covariances[i + 1, j]
+        total = driven + covariances[i + 1, j + 1]
+        covariances[i, j] = total.real / settling + 1j * (total.imag / settling)
+        _set_block(initial, i, j, covariances[i, j])
+        _set_block(transition, i, j, turn if i == j else float(j == i + 1))
+    _set_block(shocks, order - 1, order - 1, variance)
+
+
+def _set_block(matrices: Floats, i: int, j: int, value: Any) -> None:
+    """A complex number as the 2 × 2 matrix that multiplies by it."""
+    block = matrices[:, 2 * i :, 2 * j :]
+    block[:, 0, 0] = block[:, 1, 1] = np.real(value)
+    block[:, 0, 1], block[:, 1, 0] = -np.imag(value), np.imag(value)
 
 
 def _autoregression(

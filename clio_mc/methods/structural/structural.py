@@ -50,6 +50,8 @@ class Structural(Method):
     """Add a stochastic cycle."""
     cycle_form: Literal["trigonometric", "ar2"] = "trigonometric"
     """A damped wave, or an autoregression of order 2."""
+    cycle_order: Annotated[int, Field(ge=1, le=4)] = 1
+    """Harvey and Trimbur's (2003) order of a trigonometric cycle. Higher ones are smoother."""
     cycle_init: Literal["stationary", "diffuse"] = "stationary"
     """How the cycle starts; a diffuse one needs its shape fixed in params."""
     period_bounds: tuple[float, float] | None = None
@@ -92,10 +94,13 @@ class Structural(Method):
             raise InputError("the AR(2) must be stationary: |ar1| < 1 - ar2 and ar2 > -1.")
         if self.period_bounds and not 2 <= self.period_bounds[0] <= self.period_bounds[1]:
             raise InputError("period_bounds must be a shorter and a longer period, from 2 up.")
-        if not self.cycle and (self.period_bounds or self.cycle_form == "ar2"):
+        if not self.cycle and (
+            self.period_bounds or self.cycle_form == "ar2" or self.cycle_order > 1
+        ):
             raise InputError("the cycle has options, but is not in the model. Set cycle to true.")
-        if self.period_bounds and self.cycle_form == "ar2":
-            raise InputError("period_bounds is for a trigonometric cycle. Leave it out.")
+        if (self.period_bounds or self.cycle_order > 1) and self.cycle_form == "ar2":
+            option = "period_bounds" if self.period_bounds else "cycle_order"
+            raise InputError(f"{option} is for a trigonometric cycle. Leave it out.")
         if self.cycle and self.cycle_init == "diffuse" and not _has_two_states(given):
             raise InputError(
                 "a diffuse cycle's likelihood grows without limit as the cycle vanishes. Fix "
@@ -113,7 +118,7 @@ class Structural(Method):
         periods, fixed = self.period_bounds or (2, layout.length), dict(self.params or {})
         if periods[0] == periods[1]:
             fixed.setdefault("frequency", 2 * math.pi / periods[0])
-        return Model(self.model, self._cycle, diffuse, periods, fixed)
+        return Model(self.model, self._cycle, diffuse, periods, fixed, self.cycle_order)
 
     def _given(self, layout: Layout) -> list[Intervention]:
         periods = self.outliers, self.level_breaks, self.slope_breaks

@@ -41,6 +41,15 @@ def _noise_variance(d: float) -> float:
 
 
 @primitive
+def noise_variances(d: Lanes) -> Lanes:
+    """Of fractional noise with unit shocks."""
+    variance = broadcast(1.0)
+    for i in range(WIDTH):
+        variance = with_lane(variance, i, _noise_variance(lane(d, i)))
+    return variance
+
+
+@primitive
 def _noise_sums(
     x: Vector, d: Lanes, gls: bool, twiddles: Table, work: Workspace
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
@@ -60,9 +69,7 @@ def _noise_sums(
         re, im = z[0, j], z[1, j]
         z[0, j], z[1, j] = re * re - im * im, 2.0 * re * im
     to_time(z, twiddles)
-    variance = unit = broadcast(1.0)  # `unit` is the prediction error of a constant
-    for i in range(WIDTH):
-        variance = with_lane(variance, i, _noise_variance(lane(d, i)))
+    variance, unit = noise_variances(d), broadcast(1.0)  # `unit`: a constant's prediction error
     squares = cross = precision = determinant = broadcast(0.0)
     for t in range(len(x)):
         error, inverse = z[1, t] / g[t], 1.0 / variance

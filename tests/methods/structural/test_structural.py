@@ -234,3 +234,28 @@ def test_plots_take_any_labels():
     frame = pd.DataFrame({"_$a^$": NILE.to_numpy()}, [f"${i}^$" for i in range(100)])
     assert_plots(cm.HPFilter().fit(frame))
     assert_plots(cm.Structural().fit(frame))
+
+
+@pytest.mark.parametrize("order", [2, 4])
+def test_twin_of_harvey_and_trimburs_cycle(order):
+    y = sample(CYCLING, 60, [17])
+    params = {"sigma2_irregular": 0.7, "sigma2_slope": 0.05, **CYCLE, "damping": 0.6}
+    result = cm.Structural(model="smooth_trend", cycle=True, cycle_order=order, params=params).fit(
+        y
+    )
+    twin = naive.structural(y, params | {"order": order}, True)
+    for key in twin.keys() & set(result):
+        np.testing.assert_allclose(result[key], twin[key], atol=1e-7, err_msg=key)
+
+
+def test_a_cycle_of_the_second_order_is_recovered():
+    truth = {"sigma2_cycle": 0.2, "frequency": 0.6, "damping": 0.7}
+    root = np.linalg.cholesky(naive.covariances(400, truth | {"order": 2})[2])
+    y = root @ sample(cm.processes.ARMA(), 400) + np.random.default_rng(1).normal(0, 0.3, 400)
+    fixed = {"sigma2_level": 0}
+    first, second = (
+        cm.Structural(cycle=True, cycle_order=n, period_bounds=(5, 30), params=fixed).fit(y)
+        for n in (1, 2)
+    )
+    assert second.loglike > first.loglike
+    assert {name: second[name] for name in truth} == pytest.approx(truth, abs=0.08)
