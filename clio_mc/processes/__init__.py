@@ -1,7 +1,9 @@
 """Data-generating processes, and the errors that drive them."""
 
+from clio_mc.processes.clubs import GrowthClubs
 from clio_mc.processes.components import Structural
 from clio_mc.processes.custom import Custom
+from clio_mc.processes.economy import Economy
 from clio_mc.processes.errors import GARCH, Normal, StudentT
 from clio_mc.processes.fractional import ARFIMA
 from clio_mc.processes.growth import GrowthPanel
@@ -21,6 +23,8 @@ __all__ = [
     "BrokenTrend",
     "Bubbles",
     "Custom",
+    "Economy",
+    "GrowthClubs",
     "GrowthPanel",
     "Normal",
     "Panel",
