@@ -6,9 +6,10 @@ the engine, and `null_model`, for inference.
 """
 
 import abc
+import contextlib
 import functools
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -31,7 +32,13 @@ from clio_mc.processes.base import Process
 from clio_mc.processes.linear import RandomWalk
 from clio_mc.results.contents import Contents
 from clio_mc.results.labels import Labels
-from clio_mc.results.result import Result, plot_tests
+from clio_mc.results.result import Result, extended, plot_tests
+
+_LAGS_SKIPPED = (
+    "A flat or straight stretch makes the regressions with the most lags singular, so the rule "
+    "chose among the others. The heading shows the limit. With so little variation, a p-value "
+    "may be far out."
+)
 
 
 class Request(NamedTuple):
@@ -105,6 +112,10 @@ class Method(Options):
         if not self._allows_gaps:
             require_noise(data, range(data.layout.dimension))
 
+    def _shorter_searches(self, layout: Layout) -> Iterable[Self]:
+        """For a method that chooses its lags: itself with one candidate fewer, then two, and so on."""
+        return ()
+
     def _check_results(self, data: Data, values: dict[str, Any]) -> None:
         """Name the cause of a failure, if the outputs marked `detail` show it."""
 
@@ -151,6 +162,8 @@ class Method(Options):
         plan = self._plan_for(sample)
         self._check(sample)
         values, status = evaluate(plan, sample.values)
+        if status == Status.DEGENERATE and (shorter := self._without_singular_lags(sample)):
+            return extended(shorter._result(data, request), [_LAGS_SKIPPED])
         self._check_results(sample, values)
         if status == Status.NOT_CONVERGED:
             raise InputError(f"{self.name} did not converge on these data. Try a simpler model.")
@@ -171,6 +184,17 @@ class Method(Options):
         thinned = {test: [law.thinned() for law in each] for test, each in laws.items()}
         shown = self._hypotheses, self._plot, self._labels
         return Result(Contents(self, *shown, sample, values, tails, thinned, tuple(notes)))
+
+    def _without_singular_lags(self, data: Data) -> Self | None:
+        """A series that is singular without a straight stretch follows an exact recursion."""
+        bends = np.abs(np.diff(data.values, 2, axis=0)) <= 1e-13 * np.abs(data.values[2:])
+        if not (bends[1:] & bends[:-1]).any():
+            return None
+        for method in self._shorter_searches(data.layout):
+            with contextlib.suppress(InputError):
+                if evaluate(method._plan_for(data), data.values)[1] == Status.OK:
+                    return method
+        return None
 
     def null_model(self, layout: Layout, data: Data | None = None) -> NullModel:
         """The null of the tests on a sample of this size. Only data give it a bootstrap."""

@@ -1,7 +1,7 @@
 """Granger causality in one equation: in levels, in differences, or with error correction."""
 
-from collections.abc import Sequence
-from typing import Any, Literal
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -138,3 +138,7 @@ class Causality(Directed):
             nominal = chi_square(values["df"]).pvalue(values["wald"], "right")
             report["wald_nominal_pvalue"] = float(nominal)
         return report | super()._report(data, values)
+
+    def _shorter_searches(self, layout: Layout) -> Iterable[Self]:
+        most = self.max_lags or schwert_lags(layout.length, 4)
+        return (self.with_options(max_lags=lags) for lags in reversed(range(1, most)))

@@ -41,7 +41,9 @@ class CausalityTable(LevelsVAR):
         spare = rows - size * order - POLYNOMIAL_TERMS[self.trend]
         by_variable = np.arange(size * order).reshape(order, size).T.ravel()
         blocks = Hypothesis(np.eye(size * order)[by_variable, None], np.zeros(order), spare / order)
-        settings = smoothing(self.kernel, self.bandwidth, modified_rows, self.prewhiten)
+        settings = smoothing(
+            self.kernel, self.bandwidth, modified_rows, self.prewhiten, False, self.scale_free
+        )
         outputs = [
             Output("f_ols", (size, size), tail="right", law=fisher_f(order, spare)),
             Output("wald_fm", (size, size), tail="right", law=chi_square(order)),

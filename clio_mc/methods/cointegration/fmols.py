@@ -17,7 +17,14 @@ from clio_mc.methods.cointegration.static import (
     polynomial_terms,
     regression_cost,
 )
-from clio_mc.methods.smoothing import Bandwidth, Kernel, schwert_lags, smoothing, smoothing_cost
+from clio_mc.methods.smoothing import (
+    Bandwidth,
+    JointlySmoothed,
+    Kernel,
+    schwert_lags,
+    smoothing,
+    smoothing_cost,
+)
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, orthonormal, trend_basis
 from clio_mc.processes.base import Process
 from clio_mc.processes.linear import VAR
@@ -26,7 +33,7 @@ from clio_mc.processes.linear import VAR
 _DOMINANT = 10.0
 
 
-class _FullyModified(CointegratingRegression):
+class _FullyModified(JointlySmoothed, CointegratingRegression):
     x_trend: Trend | None = None
     """The terms in the levels of the regressors: "ct" if they drift. By default `trend`."""
     kernel: Kernel = "bartlett"
@@ -45,7 +52,7 @@ class _FullyModified(CointegratingRegression):
         powers = time ** (max(len(terms.basis), 1) + np.arange(added)[:, None])
         superfluous = orthonormal(np.vstack([terms.basis, powers]))[len(terms.basis) :]
         bandwidth = self.bandwidth or schwert_lags(rows, 8) + 1
-        settings = smoothing(self.kernel, bandwidth, rows, self.prewhiten, intercept=True)
+        settings = smoothing(self.kernel, bandwidth, rows, self.prewhiten, True, self.scale_free)
         x_basis = trend_basis(self.x_trend or self.trend, length)
         outputs = [
             *tests,

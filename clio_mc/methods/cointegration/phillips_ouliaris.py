@@ -10,14 +10,14 @@ from clio_mc.methods.cointegration.static import (
     CointegratingRegression,
     regression_cost,
 )
-from clio_mc.methods.smoothing import smoothing, smoothing_cost
+from clio_mc.methods.smoothing import JointlySmoothed, smoothing, smoothing_cost
 from clio_mc.methods.terms import trend_basis
 from clio_mc.methods.unitroot.windows import Windowed, window_cost
 
 _TESTS = {"Za": Z_ALPHA, "Zt": Z_T, "Pu": P_U, "Pz": P_Z}
 
 
-class PhillipsOuliaris(CointegratingRegression, Windowed):
+class PhillipsOuliaris(JointlySmoothed, CointegratingRegression, Windowed):
     """Phillips and Ouliaris (1990). Za and Zt are Phillips and Perron's statistics for the
     residuals u of the first column's regression on the others. With n = T - 1, Z the detrended
     levels and Ω the long-run covariance of their VAR(1) residuals,
@@ -36,6 +36,9 @@ class PhillipsOuliaris(CointegratingRegression, Windowed):
     test_type: Literal["Za", "Zt", "Pu", "Pz"] = "Zt"
     """The normalised coefficient, the t-ratio, the variance ratio, or the trace statistic."""
 
+    def _pools_bandwidths(self, layout: Layout) -> bool:
+        return self.test_type[0] == "P" and self.lags == "auto"
+
     def _plan(self, layout: Layout) -> Plan:
         size, rows, is_ratio = layout.dimension, layout.length - 1, self.test_type[0] == "P"
         window = self._window(layout, self._width(layout) + size * is_ratio, lost=1)
@@ -48,6 +51,10 @@ class PhillipsOuliaris(CointegratingRegression, Windowed):
         cost = regression_cost(rows, size) * (3 if is_ratio else 1) + window_cost(window, rows)
         cost += is_ratio * smoothing_cost(smoothing(self.kernel, window.lags + 1, rows), rows, size)
         bound = phillips_ouliaris.bind(
-            self._terms(layout), trend_basis(self.trend, rows), window, _TESTS[self.test_type]
+            self._terms(layout),
+            trend_basis(self.trend, rows),
+            window,
+            _TESTS[self.test_type],
+            self.scale_free,
         )
         return Plan(bound, outputs, cost)

@@ -13,9 +13,8 @@ from clio_mc.core.laws import StandardLaw, chi_square
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import OneOrMore, Positive, Rows
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.methods.base import Method
 from clio_mc.methods.cointegration.static import polynomial_terms, term_names
-from clio_mc.methods.smoothing import Bandwidth, Kernel, smoothing, smoothing_cost
+from clio_mc.methods.smoothing import Bandwidth, JointlySmoothed, Kernel, smoothing, smoothing_cost
 from clio_mc.methods.systems.model import require_rows
 from clio_mc.methods.terms import (
     POLYNOMIAL_TERMS,
@@ -26,7 +25,7 @@ from clio_mc.methods.terms import (
 from clio_mc.processes.errors import rectangular
 
 
-class LevelsVAR(Method):
+class LevelsVAR(JointlySmoothed):
     """The options of a VAR in levels, y[t] = Σ Jj Δy[t-j] + A y[t-1] + C d[t] + e[t]."""
 
     variable_range = (1, None)
@@ -55,7 +54,9 @@ class LevelsVAR(Method):
         size, rows = layout.dimension, self._rows(layout, modified)
         first = layout.length - rows
         design = autoregression(layout.length, self.trend, self.order - 1, range(size), first=first)
-        settings = smoothing(self.kernel, self.bandwidth, rows, self.prewhiten)
+        settings = smoothing(
+            self.kernel, self.bandwidth, rows, self.prewhiten, False, self.scale_free
+        )
         term_weights = polynomial_terms(self.trend, layout.length, first).weights
         cost = autoregression_cost(layout.length, size, self.order - 1)
         cost += modified * smoothing_cost(settings, rows, 2 * size)

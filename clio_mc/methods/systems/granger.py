@@ -52,6 +52,9 @@ class Granger(Directed, LevelsVAR):
         ]
         return Plan(bound, [*wald_outputs(df, fisher_f(df, df_denom)), *counts], cost)
 
+    def _pools_bandwidths(self, layout: Layout) -> bool:
+        return self.estimator == "fm" and super()._pools_bandwidths(layout)
+
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         length, size = data.values.shape
         design = autoregression(length, self.trend, self.order - 1, range(size))

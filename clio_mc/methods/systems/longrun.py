@@ -3,12 +3,11 @@
 from clio_kernels.linalg.longrun import long_run_covariance
 from clio_mc.core.layout import Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.methods.base import Method
-from clio_mc.methods.smoothing import Bandwidth, Kernel, smoothing, smoothing_cost
+from clio_mc.methods.smoothing import Bandwidth, JointlySmoothed, Kernel, smoothing, smoothing_cost
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, trend_basis
 
 
-class LongRunCovariance(Method):
+class LongRunCovariance(JointlySmoothed):
     """Andrews (1991), Andrews and Monahan (1992). With Γ(j) = Σ u[t] u[t-j]' / nobs, the
     results are `covariance` = Σ k(j/b) Γ(j) over all j, `one_sided` over j ≥ 0, and `bandwidth`.
     """
@@ -31,7 +30,9 @@ class LongRunCovariance(Method):
         layout.require_length(
             POLYNOMIAL_TERMS[self.trend] + 3 + self.prewhiten * (size + 1), self.name
         )
-        settings = smoothing(self.kernel, self.bandwidth, length, self.prewhiten)
+        settings = smoothing(
+            self.kernel, self.bandwidth, length, self.prewhiten, False, self.scale_free
+        )
         square = size, size
         outputs = [Output("covariance", square), Output("one_sided", square), Output("bandwidth")]
         bound = long_run_covariance.bind(trend_basis(self.trend, length), settings)

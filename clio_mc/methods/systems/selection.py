@@ -1,7 +1,8 @@
 """Information criteria for a VAR's order, alone or with its cointegrating rank."""
 
 import math
-from typing import Literal
+from collections.abc import Iterable
+from typing import Literal, Self
 
 from clio_kernels.linalg.autoregression import Design
 from clio_kernels.systems.selection import order_and_rank, var_order
@@ -38,6 +39,9 @@ class _Selection(Method):
             layout.length - self.max_order,
             cost,
         )
+
+    def _shorter_searches(self, layout: Layout) -> Iterable[Self]:
+        return (self.with_options(max_order=k) for k in reversed(range(1, self.max_order)))
 
 
 def _penalty(criterion: str, rows: int) -> float:

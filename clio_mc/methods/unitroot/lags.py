@@ -1,5 +1,6 @@
 """How many lagged differences a Dickey-Fuller regression gets."""
 
+from collections.abc import Iterable
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -55,3 +56,8 @@ class Augmented(Method):
         if isinstance(self.lags, int):
             return [count("lags", self.lags), count("nobs", layout.length - 1 - self.lags)]
         return [count("lags"), count("nobs")]
+
+    def _shorter_searches(self, layout: Layout) -> Iterable[Self]:
+        most = schwert_lags(layout.length, 12) if self.max_lags is None else self.max_lags
+        candidates = reversed(range(most)) if isinstance(self.lags, str) else ()
+        return (self.with_options(max_lags=lags) for lags in candidates)

@@ -2,8 +2,9 @@
 
 from clio_kernels.compiler import kernel
 from clio_kernels.lanes import Matrix, Vector, Workspace, sqrt
-from clio_kernels.linalg.autoregression import Design, autoregression_moments
-from clio_kernels.linalg.cholesky import cholesky, solve_upper
+from clio_kernels.linalg.autoregression import Design
+from clio_kernels.linalg.cholesky import solve_upper
+from clio_kernels.linalg.conditioning import factored_moments
 from clio_kernels.linalg.longrun import Smoothing
 from clio_kernels.linalg.products import short_dot
 from clio_kernels.systems.fmvar import Hypothesis, fully_modify, wald_statistic
@@ -27,9 +28,8 @@ def causality_table(
     size, order = len(series), design.lags + 1
     for modified in range(2):
         chosen = modified_design if modified else design
-        moments = autoregression_moments(series, chosen, work)
+        moments = factored_moments(series, chosen, True, work)
         factor, start, end = moments.matrix, moments.lags_at, moments.dependent_at
-        cholesky(factor)
         estimates, root = work.empty((size, end)), work.empty((1, 1))
         estimates[:] = factor[end:]
         for i in range(size):

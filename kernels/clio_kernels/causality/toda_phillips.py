@@ -13,8 +13,9 @@ from typing import NamedTuple
 from clio_kernels.compiler import kernel, primitive
 from clio_kernels.elementary import log1p
 from clio_kernels.lanes import Integers, Lanes, Matrix, Reals, Vector, Workspace, broadcast, where
-from clio_kernels.linalg.autoregression import Design, Moments, autoregression_moments
+from clio_kernels.linalg.autoregression import Design, Moments
 from clio_kernels.linalg.cholesky import cholesky, solve_lower
+from clio_kernels.linalg.conditioning import factored_moments
 from clio_kernels.linalg.products import cross_products, short_dot
 from clio_kernels.systems.directions import canonical_directions, rotate
 
@@ -43,10 +44,9 @@ def toda_phillips(
 
     That of β3 is for the first causing variable. One that the rank leaves undefined is zero.
     """
-    moments = autoregression_moments(series, design, work)
+    moments = factored_moments(series, design, True, work)
     factor, size, start = moments.matrix, len(design.variables), moments.restricted_at
     rows, end = series.shape[1] - design.first, moments.dependent_at
-    cholesky(factor)
     vectors, odds = canonical_directions(factor[start:, start:], size, work)
     rank, trace = broadcast(given_rank), broadcast(0.0)
     for r in range(len(critical_values) - 1, -1, -1):

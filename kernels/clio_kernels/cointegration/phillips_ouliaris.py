@@ -38,6 +38,7 @@ def phillips_ouliaris(
     lagged_basis: Table,
     window: Window,
     test: int,
+    scale_free: bool,
 ) -> None:
     """out: the statistic, the window's lags and the static regression's coefficients."""
     static, rows = regress(series[0], series[1:], terms.basis, work), series.shape[1] - 1
@@ -49,7 +50,7 @@ def phillips_ouliaris(
         out[0], out[1] = sums.cross / scale, sums.lags
         return
     smoothing = Smoothing(
-        window.kernel, ANDREWS if window.automatic else window.lags + 1.0, False, False
+        window.kernel, ANDREWS if window.automatic else window.lags + 1.0, False, False, scale_free
     )
     covariances = long_run(_innovations(series, lagged_basis, work), smoothing, work)
     omega = covariances.two_sided

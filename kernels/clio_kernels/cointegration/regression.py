@@ -1,10 +1,22 @@
 """Least squares of one series on others and on a polynomial in time."""
 
+import math
 from typing import NamedTuple
 
 from clio_kernels.compiler import primitive
-from clio_kernels.lanes import Lanes, Matrix, Table, Vector, Workspace, sqrt
-from clio_kernels.linalg.cholesky import cholesky, solve_lower, solve_upper
+from clio_kernels.lanes import (
+    Lanes,
+    Matrix,
+    Table,
+    Vector,
+    Workspace,
+    any_lane,
+    broadcast,
+    sqrt,
+    where,
+)
+from clio_kernels.linalg.cholesky import COLLAPSE, cholesky, solve_lower, solve_upper
+from clio_kernels.linalg.conditioning import WEAK
 from clio_kernels.linalg.detrend import detrend
 from clio_kernels.linalg.products import dot, gram, short_dot, subtract_fit
 
@@ -29,13 +41,31 @@ def regress(y: Vector, x: Matrix, basis: Table, work: Workspace) -> Regression:
         detrend(x[i], basis, data[i])
     detrend(y, basis, data[size])
     gram(data, factor)
+    total = factor[size, size]
     cholesky(factor)
     slopes = work.empty(size)
     slopes[:] = factor[size]
-    slopes[0] += 0.0 * factor[size, size]  # An exact fit leaves only rounding error to test.
     solve_upper(factor, slopes)
-    subtract_fit(data[size], slopes, data[:size])
+    residuals, root = data[size], factor[size, size]
+    subtract_fit(residuals, slopes, data[:size])
+    weak = ~(root * root >= WEAK * total)
+    if any_lane(weak):  # The moments have cancelled, but the residuals keep their digits.
+        # An exact fit, which shows in the differences too, leaves only rounding error to test.
+        failed = where(weak & ~(_variation(residuals) > COLLAPSE * _variation(y)), math.nan, 0.0)
+        factor[size, size] = where(weak, sqrt(dot(residuals, residuals)), root) + failed
+        slopes[0] += failed
+        for t in range(len(y)):
+            residuals[t] += failed
     return Regression(data[:size], factor, slopes, data[size:])
+
+
+@primitive
+def _variation(x: Vector) -> Lanes:
+    """The sum of squares of the differences, about their mean."""
+    mean, total = (x[len(x) - 1] - x[0]) / (len(x) - 1), broadcast(0.0)
+    for t in range(1, len(x)):
+        total += (x[t] - x[t - 1] - mean) * (x[t] - x[t - 1] - mean)
+    return total
 
 
 @primitive

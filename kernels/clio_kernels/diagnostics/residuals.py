@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from clio_kernels.compiler import primitive
 from clio_kernels.lanes import Matrix, Vector, Workspace
-from clio_kernels.linalg.autoregression import Design, Moments, autoregression_moments
-from clio_kernels.linalg.cholesky import cholesky, solve_lower, solve_upper
+from clio_kernels.linalg.autoregression import Design, Moments
+from clio_kernels.linalg.cholesky import solve_lower, solve_upper
+from clio_kernels.linalg.conditioning import factored_moments
 from clio_kernels.linalg.products import add_multiple, short_dot, subtract_fit
 from clio_kernels.systems.directions import canonical_directions
 
@@ -19,9 +20,8 @@ class Fit(NamedTuple):
 
 @primitive
 def fit_var(series: Matrix, design: Design, rank: int, work: Workspace) -> Fit:
-    moments = autoregression_moments(series, design, work)
+    moments = factored_moments(series, design, True, work)
     factor, size, start = moments.matrix, len(design.variables), moments.restricted_at
-    cholesky(factor)
     excluded = factor[:0, : moments.dependent_at - start]
     if rank < size:
         excluded = canonical_directions(factor[start:, start:], size, work).vectors[rank:]

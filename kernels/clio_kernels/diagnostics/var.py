@@ -5,12 +5,23 @@ from clio_kernels.compiler import kernel, primitive
 from clio_kernels.diagnostics.normality import demean, doornik_hansen
 from clio_kernels.diagnostics.residuals import Fit, explained, fit_var
 from clio_kernels.elementary import expm1
-from clio_kernels.lanes import Lanes, Matrix, Reals, Vector, Workspace, broadcast
+from clio_kernels.lanes import (
+    Lanes,
+    Matrix,
+    Reals,
+    Vector,
+    Workspace,
+    any_lane,
+    broadcast,
+    isnan,
+    where,
+)
 from clio_kernels.linalg.autoregression import Design
 from clio_kernels.linalg.cholesky import cholesky, log_determinant, solve_lower
 from clio_kernels.linalg.products import cross_products, gram, short_dot
 
 AUTOCORRELATION, PORTMANTEAU, ARCH, ARCH_UNIVARIATE, DOORNIK_HANSEN, BREUSCH_GODFREY = range(6)
+_ALIKE = 1e-4  # the share of a residual's variance that the others leave
 
 
 @kernel
@@ -65,7 +76,7 @@ def _with_lags(x: Matrix, lags: int, work: Workspace) -> Matrix:
 def _auxiliary(fit: Fit, e: Matrix, lags: int, work: Workspace) -> tuple[Matrix, Matrix]:
     """The Cholesky factors of E'E, and of [lags of e, e] net of the model's regressors."""
     at = lags * len(e)
-    stacked = _with_lags(e, lags, work)
+    stacked = _with_lags(_apart(e, work), lags, work)
     moments, before = work.empty((len(stacked), len(stacked))), work.empty((len(e), len(e)))
     fitted = work.empty((at, len(fit.regressors)))
     gram(stacked, moments)
@@ -118,6 +129,25 @@ def _whiten(e: Matrix, work: Workspace) -> None:
     gram(e, factor)
     cholesky(factor)
     orthonormalise(e, factor)
+
+
+@primitive
+def _apart(e: Matrix, work: Workspace) -> Matrix:
+    """`e`, but whitened in any lane where its rows are so alike that their products would cancel."""
+    factor, alike = work.empty((len(e), len(e))), isnan(e[0, 0])
+    gram(e, factor)
+    cholesky(factor)
+    for i in range(1, len(e)):
+        alike = alike | (factor[i, i] * factor[i, i] < _ALIKE * short_dot(factor[i], factor[i]))
+    if not any_lane(alike):
+        return e
+    white = work.empty(e.shape)
+    white[:] = e
+    orthonormalise(white, factor)
+    for i in range(len(e)):
+        for t in range(e.shape[1]):
+            white[i, t] = where(alike, white[i, t], e[i, t])
+    return white
 
 
 @primitive

@@ -44,6 +44,7 @@ class Smoothing(NamedTuple):
     bandwidth: float  # b, or ANDREWS
     prewhiten: bool = False
     intercept: bool = False  # whether Andrews's AR(1) fits have one
+    scale_free: bool = False  # whether his rule sees each series with a unit sum of squares
 
 
 class LongRun(NamedTuple):
@@ -68,7 +69,7 @@ def weight(window: int, x: Lanes) -> Lanes:
 
 @primitive
 def andrews_bandwidth(u: Matrix, smoothing: Smoothing) -> Lanes:
-    """Andrews's (1991) AR(1) plug-in, equations 6.2 and 6.4, with equal weights."""
+    """Andrews's (1991) AR(1) plug-in, equations 6.2 and 6.4, with equal weights unless `scale_free`."""
     rows = u.shape[1] - 1
     top = bottom = broadcast(0.0)
     for i in range(len(u)):
@@ -84,6 +85,8 @@ def andrews_bandwidth(u: Matrix, smoothing: Smoothing) -> Lanes:
         rho = xy / xx
         gap = 1.0 - rho
         spectrum = (yy - rho * xy) / (gap * gap)
+        if smoothing.scale_free:
+            spectrum /= yy
         slope = 2.0 * rho / (gap * (1.0 + rho if smoothing.window == BARTLETT else gap))
         top += spectrum * spectrum * slope * slope
         bottom += spectrum * spectrum

@@ -23,8 +23,9 @@ from clio_kernels.lanes import (
     broadcast,
     sqrt,
 )
-from clio_kernels.linalg.autoregression import Design, Moments, autoregression_moments
+from clio_kernels.linalg.autoregression import Design, Moments
 from clio_kernels.linalg.cholesky import cholesky, solve_lower, solve_upper
+from clio_kernels.linalg.conditioning import factored_moments
 from clio_kernels.linalg.detrend import project_out
 from clio_kernels.linalg.longrun import Smoothing, long_run
 from clio_kernels.linalg.products import (
@@ -66,9 +67,8 @@ def var_wald(
     restrictions; the bandwidth, if modified; then, if there is room, [J, A, C], the
     standard errors of [J, A], and Σ. C is `term_weights` times what J and A leave of y.
     """
-    moments = autoregression_moments(series, design, work)
+    moments = factored_moments(series, design, True, work)
     factor, size, end = moments.matrix, len(design.variables), moments.dependent_at
-    cholesky(factor)
     estimates = work.empty((size, end))
     estimates[:] = factor[end:]
     for i in range(size):

@@ -7,8 +7,9 @@ The squared canonical correlations λ give the maximum-eigenvalue statistic
 from clio_kernels.compiler import kernel, primitive
 from clio_kernels.elementary import log1p
 from clio_kernels.lanes import Matrix, Vector, Workspace, broadcast, maximum
-from clio_kernels.linalg.autoregression import Design, autoregression_moments
-from clio_kernels.linalg.cholesky import cholesky, solve_lower
+from clio_kernels.linalg.autoregression import Design
+from clio_kernels.linalg.cholesky import solve_lower
+from clio_kernels.linalg.conditioning import factored_moments
 from clio_kernels.linalg.eigen import symmetric_eigen
 from clio_kernels.linalg.products import gram, transpose
 
@@ -16,8 +17,7 @@ from clio_kernels.linalg.products import gram, transpose
 @kernel
 def johansen(series: Matrix, out: Vector, work: Workspace, design: Design) -> None:
     """out: trace, maximum eigenvalue and λ, each for ranks 0, 1, ..."""
-    moments = autoregression_moments(series, design, work)
-    cholesky(moments.matrix)
+    moments = factored_moments(series, design, False, work)
     size, rows, start = len(design.variables), series.shape[1] - design.first, moments.restricted_at
     odds = canonical_odds(moments.matrix[start:, start:], size, work)
     trace = broadcast(0.0)

@@ -12,8 +12,9 @@ import math
 from clio_kernels.compiler import kernel, primitive
 from clio_kernels.elementary import log1p
 from clio_kernels.lanes import Lanes, Matrix, Reals, Vector, Workspace, broadcast, where
-from clio_kernels.linalg.autoregression import Design, Moments, autoregression_moments
+from clio_kernels.linalg.autoregression import Design, Moments
 from clio_kernels.linalg.cholesky import cholesky, log_determinant
+from clio_kernels.linalg.conditioning import factored_moments
 from clio_kernels.linalg.products import add_multiple, gram
 from clio_kernels.systems.johansen import canonical_odds
 
@@ -51,8 +52,7 @@ def order_and_rank(
     With no critical values the criterion chooses both. With those of the trace test at
     each rank, it chooses the order at full rank, and the tests then choose the rank.
     """
-    moments = autoregression_moments(series, design, work)
-    cholesky(moments.matrix)
+    moments = factored_moments(series, design, False, work)
     size, rows = len(design.variables), series.shape[1] - design.first
     levels = moments.dependent_at - moments.restricted_at
     order = rank = value = failed = broadcast(0.0)
@@ -81,8 +81,7 @@ def order_and_rank(
 @kernel
 def var_order(series: Matrix, out: Vector, work: Workspace, design: Design, penalty: float) -> None:
     """out: the best order from 0, then log |Ω(k)| + m² k penalty for each order k."""
-    moments = autoregression_moments(series, design, work)
-    cholesky(moments.matrix)
+    moments = factored_moments(series, design, False, work)
     size, rows = len(design.variables), series.shape[1] - design.first
     # Order 0 has no error-correction form: its dependent variable is y[t-1] + Δy[t].
     levels = moments.matrix[moments.levels_at : moments.dependent_at, moments.lags_at :]

@@ -23,8 +23,9 @@ from clio_kernels.lanes import (
     sqrt,
     where,
 )
-from clio_kernels.linalg.autoregression import Design, autoregression_moments
+from clio_kernels.linalg.autoregression import Design
 from clio_kernels.linalg.cholesky import log_determinant, solve_lower, solve_upper
+from clio_kernels.linalg.conditioning import factored_moments
 from clio_kernels.linalg.inverse import inverse
 from clio_kernels.linalg.products import dot, flatten, multiply, short_dot, transpose
 from clio_kernels.systems.johansen import canonical_odds
@@ -69,7 +70,7 @@ def vecm(series: Matrix, out: Vector, work: Workspace, model: Model, reporting: 
 
 @primitive
 def read_system(series: Matrix, model: Model, work: Workspace) -> System:
-    moments = autoregression_moments(series, model.design, work)
+    moments = factored_moments(series, model.design, True, work)
     return concentrate(series, moments, model.design, model.scale, work)
 
 

@@ -3,6 +3,7 @@
 from clio_kernels.compiler import kernel, primitive
 from clio_kernels.lanes import Integers, Matrix, Vector, Workspace, maximum, where
 from clio_kernels.linalg.autoregression import Design, Moments, autoregression_moments
+from clio_kernels.linalg.cholesky import cholesky
 from clio_kernels.linalg.products import add_multiple
 from clio_kernels.vecm.estimates import Model, Reporting, write_estimates
 from clio_kernels.vecm.system import concentrate
@@ -40,6 +41,7 @@ def recursive_vecm(
         moments.matrix[:] = sums
         for i in range(moments.lags_at):  # A dummy that has been zero so far explains nothing.
             moments.matrix[i, i] = where(sums[i, i] == 0.0, 1.0, sums[i, i])
+        cholesky(moments.matrix)
         system = concentrate(series, moments, design, 1.0, work)
         write_estimates(system, rows, model, reporting, found, work)
         out[0], done = maximum(out[0], found[0]), 0

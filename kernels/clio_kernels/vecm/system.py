@@ -11,7 +11,6 @@ from typing import NamedTuple
 from clio_kernels.compiler import primitive
 from clio_kernels.lanes import Matrix, Table, Workspace, sqrt, where
 from clio_kernels.linalg.autoregression import Design, Moments
-from clio_kernels.linalg.cholesky import cholesky
 from clio_kernels.linalg.products import add_multiple, dot, multiply
 
 # What is left of a row, as a share of its sum of squares, when only rounding error is.
@@ -31,9 +30,8 @@ class System(NamedTuple):
 def concentrate(
     series: Matrix, moments: Moments, design: Design, scale: float, work: Workspace
 ) -> System:
-    """Factor the moments, and undo their centring. The restricted term is `scale` times its column."""
+    """Undo the centring of factored moments. The restricted term is `scale` times its column."""
     factor, size, start = moments.matrix, len(design.variables), design.unrestricted
-    cholesky(factor)
     width, short = moments.dependent_at - moments.restricted_at, moments.restricted_at - start
     rows = work.zeros((width + size, len(factor) - start))
     rows[:size] = factor[moments.levels_at :, start:]
