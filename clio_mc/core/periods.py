@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 TICK = timedelta(microseconds=1)
@@ -42,20 +42,24 @@ _SPELLINGS = [
 _WHOLE = re.compile(r"(?:fy ?(?=\d{4}$))?(-?\d{1,18})(?:\.0*)?(?: \[yr\d+\])?")
 _FORMATTED_YEAR = re.compile(r"([12])(?:[,.' ](\d{3})|\.?(\d{0,3})0*e\+?0?3)")  # 1,871 or 1.871E+03
 _FRACTIONAL = re.compile(r"\d{4}(?:[.,]\d+)?")
+_WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)")
+_DAYS = re.compile(r"\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d")  # As pandas writes a week.
+_CLOCK = re.compile(r"(.*\d)[ t,]+(\d\d?):(\d\d)(?::(\d\d))? ?([ap]m)?( utc| gmt)?")
 _SPLIT_YEAR = re.compile(r"(\d{4})\s?[-/–]\s?(\d{1,4})")
 
 
 class Period(NamedTuple):
     """The `serial`-th year, half, quarter or month from year 0, or else a date."""
 
-    per_year: int  # 0 for a date, whose serial counts microseconds
+    per_year: int  # 0 for a date, whose serial counts microseconds on its own clock
     serial: int
+    offset: int | None = None  # microseconds by which that clock is ahead of UTC, if known
 
     @classmethod
     def at(cls, moment: datetime) -> "Period":
-        if moment.tzinfo and (moment.hour or moment.minute):  # Clocks change; UTC does not.
-            moment = moment.astimezone(UTC)
-        return cls(0, (moment.replace(tzinfo=None) - datetime.min) // TICK)
+        ahead = moment.utcoffset()
+        serial = (moment.replace(tzinfo=None) - datetime.min) // TICK
+        return cls(0, serial, None if ahead is None else ahead // TICK)
 
     @property
     def moment(self) -> datetime:
@@ -77,11 +81,19 @@ class Period(NamedTuple):
         return (self.month, self.serial), (self.month, self.serial + length)
 
     def __str__(self) -> str:
+        if self.offset is not None:
+            return self.moment.isoformat(" ") + zone(self.offset)
         if not self.per_year:
             return self.moment.isoformat(" ").removesuffix(" 00:00:00")
         year, part = divmod(self.serial, self.per_year)
         ending = {1: "", 2: f"H{part + 1}", 4: f"Q{part + 1}", 12: f"-{part + 1:02}"}
         return f"{year}{ending[self.per_year]}"
+
+
+def zone(offset: int) -> str:
+    """An offset from UTC, as +09:00."""
+    minutes = abs(offset) * TICK // timedelta(minutes=1)
+    return f"{'-' if offset < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}"
 
 
 def parse(label: str, seasons: int = 12) -> Period | None:
@@ -94,11 +106,27 @@ def parse(label: str, seasons: int = 12) -> Period | None:
     if len(text) >= 10 and text[4] == text[7] == "-":
         with contextlib.suppress(ValueError, OverflowError):
             return Period.at(datetime.fromisoformat(text.upper()))
+    if _DAYS.fullmatch(text):
+        return parse(text[:10])
+    with contextlib.suppress(ValueError):
+        if week := _WEEK.fullmatch(text):
+            return Period.at(datetime.fromisocalendar(int(week[1]), int(week[2]), 1))
+        if ":" in text[8:] and (clock := _CLOCK.fullmatch(text)):
+            return _at_time(clock)
     for spelling in _SPELLINGS:
         if match := spelling.fullmatch(text):
             with contextlib.suppress(KeyError, ValueError):
                 return _assemble(match.groupdict(), seasons)
     return None
+
+
+def _at_time(clock: re.Match[str]) -> Period | None:
+    day = _packed(clock[1]) or parse(clock[1])
+    if day is None or day.per_year or day.serial % DAY:
+        return None
+    hour = int(clock[2]) % 12 + 12 * (clock[5] == "pm") if clock[5] else int(clock[2])
+    moment = day.moment.replace(hour=hour, minute=int(clock[3]), second=int(clock[4] or 0))
+    return Period.at(moment)._replace(offset=0 if clock[6] else None)
 
 
 def _assemble(found: dict[str, str], seasons: int) -> Period:
@@ -122,6 +150,9 @@ def is_period(label: str) -> bool:
 
 def parse_all(labels: Sequence[str]) -> list[Period | None]:
     """Labels that are read together, since 1901-02, 1974:1 and 1974.1 depend on their company."""
+    sizes = set(map(len, labels))
+    if sizes == {4, 6} and all(map(str.isdecimal, labels)):  # Years among months such as 197401
+        return [_packed(label) or parse(label) for label in labels]
     for reading in (_split_year, _packed):
         if all(map(reading, labels)):
             periods = [reading(label) for label in labels]
@@ -189,8 +220,14 @@ def rows_within(label: str, labels: Sequence[str]) -> list[int]:
     wanted = parse_among(label, list(periods.values()))
     if wanted is None:
         return []
+    if wanted.offset is not None and all(p.offset is not None for p in periods.values()):
+        instant = wanted.serial - wanted.offset
+        return [row for row, p in periods.items() if p.serial - (p.offset or 0) == instant]
+    same = [row for row, period in periods.items() if period[:2] == wanted[:2]]
+    if same and (wanted.per_year or ":" in label[10:]):  # A time is on the sample's own clock.
+        return same
     start, stop = wanted.span
-    return [row for row, period in periods.items() if period == wanted] or [
+    return [
         row
         for row, period in periods.items()
         if start < period.span[1] and period.span[0] < stop

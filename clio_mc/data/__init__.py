@@ -1,1 +1,1 @@
-"""Users' series: reading them from files and checking them."""
+"""Users' samples, by one path: bytes → cells (`sources`) → `tables` → `periods` → sample."""

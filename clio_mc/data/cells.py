@@ -14,7 +14,7 @@ Kind: TypeAlias = Literal["missing", "value", "words"]
 
 _MISSING = re.compile(
     r"[-.–—…:?*]*|#?n[./]?[ad]\.?|<na>|-?nan|nat|null|none|missing|\.[a-z]"
-    r"|#(div/0!|value!|ref!|num!|null!|name\?|nv)",
+    r"|#(div/0!|value!|ref!|num!|null!|name\?|nv)|: [a-z]{1,4}|[(\[](?:[xzcu]|n/?a|d)[)\]]",
     re.IGNORECASE,
 )
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -30,7 +30,11 @@ _NUMBER = {
 }
 _PLAIN = {point: str.maketrans(point + "dD", ".ee", group + "'’ ") for point, group in (".,", ",.")}
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
-NUMERIC_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d\d|\d{4})( \d\d?:\d\d(?::\d\d)?)?")
+TIME_OF_DAY = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?")
+NUMERIC_DATE = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2(\d\d|\d{{4}})( {TIME_OF_DAY.pattern})?")
+# Provisional, estimated, revised or forecast. Other bare letters may be units, as d is of pence.
+_FLAG = re.compile(r"(.*\d)(?: ?[(\[][A-Za-z]{1,3}[)\]]| [pPeErRf]|[PER]| ?[*†‡]{1,3})")
+_ANY_FLAG = re.compile(r"(.*\d) [a-z]{1,4}")
 SHORT_YEAR = re.compile(rf"(?i)((?:\d\d?[- ]?)?(?:{'|'.join(MONTHS)})[- ]?|q\d[- ]|\dq)(\d\d)")
 
 
@@ -71,6 +75,12 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or any(number(cell, point) is not None for point in ".,")
 
 
+def unflagged(text: str, any_letters: bool = False) -> str:
+    """A number without the flag after it, as in 12.3 p or 12.3(r). Other text is left as it is."""
+    found = _FLAG.fullmatch(text) or (any_letters and _ANY_FLAG.fullmatch(text))
+    return found[1] if found and is_number(found[1]) else text
+
+
 def is_dated(text: str) -> bool:
     """Whether it is a period, even one whose century or order of day and month is open."""
     return is_period(text) or bool(NUMERIC_DATE.fullmatch(text) or SHORT_YEAR.fullmatch(text))
@@ -90,8 +100,10 @@ def has_value(cells: Iterable[Cell]) -> bool:
 
 @functools.lru_cache(maxsize=4096)
 def kind(cell: Cell) -> Kind:
+    if not isinstance(cell, str) or _ORDINARY.fullmatch(cell):
+        return "value"
     if is_missing(cell):
         return "missing"
-    if _INFINITY.fullmatch(as_text(cell)):  # As a heading, "inf" is inflation.
+    if _INFINITY.fullmatch(cell):  # As a heading, "inf" is inflation.
         return "words"
-    return "value" if is_number(cell) or is_dated(as_text(cell)) else "words"
+    return "value" if is_number(unflagged(cell)) or is_dated(cell) else "words"

@@ -1,14 +1,17 @@
-"""Turning an array or a pandas object into a checked sample."""
+"""Turning whatever `fit` is given into a checked sample of its own."""
 
 import os
-import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
+from clio_mc.data.gaps import complete_stretch, require_no_gap, trimming_note
+from clio_mc.data.precision import without_rounding
+from clio_mc.data.roles import position_notes
+from clio_mc.data.sources.holders import as_pandas
 
 # Variation below this share of a series' magnitude is taken for rounding error.
 _ROUNDING = 8 * np.finfo(float).eps
@@ -16,77 +19,40 @@ _LARGEST, _SMALLEST = 1e70, 1e-70
 
 
 def as_data(
-    given: Any, gaps_allowed: bool = False, ragged_allowed: bool = False
+    given: Any,
+    gaps_allowed: bool = False,
+    ragged_allowed: bool = False,
+    options: Mapping[str, Any] | None = None,
 ) -> tuple[Data, list[str]]:
     """The sample in order of time, less incomplete rows at its ends, and notes on what was done.
 
     With `gaps_allowed` a value may be missing inside; with `ragged_allowed` single columns
-    may start late or end early.
+    may start late or end early. `options` are those of the method that may name columns.
     """
-    pandas = sys.modules.get("pandas")
-    if not (pandas and isinstance(given, pandas.Series | pandas.DataFrame)):
+    timeline, notes = None, []
+    if (table := as_pandas(given)) is None:
         values = _as_matrix(given)
-        layout = Layout.unlabelled(*values.shape)
-        return _trim(Data(values, layout), gaps_allowed, ragged_allowed)[:2]
-    from clio_mc.data.frames import unwrap
+        data = Data(values, Layout.unlabelled(*values.shape))
+    else:  # Only now is pandas loaded, which takes longer than most fits.
+        from clio_mc.data.labelled import unwrap
+        from clio_mc.data.periods.calendar import blank_holidays, require_consecutive
 
-    values, names, timeline, notes = unwrap(given)
-    require_distinct(names)
-    data = Data(_as_matrix(values), Layout(len(values), names, timeline.labels))
-    data, trimmed, start = _trim(data, gaps_allowed, ragged_allowed)
-    notes += trimmed + timeline.check(start, start + data.layout.length)
-    return data, list(dict.fromkeys(notes))
-
-
-def _trim(data: Data, gaps_allowed: bool, ragged_allowed: bool) -> tuple[Data, list[str], int]:
-    """The rows that are kept, a note on the others, and the first of them."""
-    values, layout = data
-    finite = np.isfinite(values)
-    if finite.all():
-        return data, [], 0
-    if np.isinf(values).any():
-        raise _bad_value(np.isinf(values), layout, "is infinite", "Correct or remove that value.")
-    if not (finite.any() if gaps_allowed and ragged_allowed else finite.any(axis=0).all()):
-        raise InputError(
-            f"{layout.names[finite.any(axis=0).argmin()]!r} has no values. Leave it out."
-        )
-    if ragged_allowed:  # Only a gap between two of a column's own values is missing.
-        started, unfinished = finite.cumsum(axis=0) > 0, finite[::-1].cumsum(axis=0)[::-1] > 0
-        covered = np.flatnonzero(finite.any(axis=1))
-        start, stop = covered[0], covered[-1] + 1
-        finite = finite | ~(started & unfinished)
-    else:  # From the latest first value to the earliest last one.
-        start, stop = finite.argmax(axis=0).max(), len(values) - finite[::-1].argmax(axis=0).max()
-    if start >= stop:
-        raise InputError("no period has a value for every variable. Choose other columns.")
-    periods = [layout.period(row) for row in range(layout.length)]
-    trimmed = Data(
-        values[start:stop], Layout(int(stop - start), layout.names, tuple(periods[start:stop]))
-    )
-    if not gaps_allowed and not finite[start:stop].all():
-        mend = "Fill the gap, or use the periods on one side of it."
-        raise _bad_value(~finite[start:stop], trimmed.layout, "is missing", mend)
-    return trimmed, trimming_note(periods, start, stop), int(start)
-
-
-def trimming_note(periods: Sequence[str], start: int, stop: int) -> list[str]:
-    ends = [part for part in (periods[:start], periods[stop:]) if part]
-    spans = " and ".join(part[0] + f" to {part[-1]}" * (len(part) > 1) for part in ends)
-    note = (
-        f"{sum(map(len, ends))} period(s) with missing values at the ends were left out: {spans}."
-    )
-    return [note] if ends else []
-
-
-def require_distinct(names: Sequence[str]) -> None:
-    if len(set(names)) < len(names):
-        repeated = next(name for name in names if names.count(name) > 1)
-        raise InputError(f"two columns are named {repeated!r}. Rename or drop one.")
-
-
-def _bad_value(bad: Any, layout: Layout, fault: str, mend: str) -> InputError:
-    row, column = np.argwhere(bad)[0]
-    return InputError(f"{layout.names[column]!r} {fault} in period {layout.period(row)}. {mend}")
+        data, timeline, notes = unwrap(table, options or {})
+        notes += position_notes(options or {}, data.layout.names)
+    if not np.isfinite(data.values).all():
+        start, stop = complete_stretch(data, gaps_allowed, ragged_allowed)
+        notes += trimming_note(data.layout.period, start, stop, data.layout.length)
+        rows = np.arange(start, stop)
+        if timeline and not gaps_allowed:
+            blank = np.isnan(data.values[rows]).all(axis=1)
+            if holidays := blank_holidays(timeline.take(rows), blank):
+                rows, notes = rows[~blank], notes + holidays
+        data, timeline = data.rows(rows.tolist()), timeline and timeline.take(rows)
+        if not gaps_allowed:
+            require_no_gap(data, ragged_allowed, is_dated=bool(timeline and not timeline.per_year))
+    if timeline:
+        notes += require_consecutive(timeline)
+    return Data(without_rounding(data.values), data.layout), list(dict.fromkeys(notes))
 
 
 def _as_matrix(given: Any) -> Floats:
@@ -100,7 +66,7 @@ def _as_matrix(given: Any) -> Floats:
         values = (
             np.ma.filled(given.astype(float), np.nan)
             if np.ma.isMA(given)
-            else np.asarray(given, float)
+            else np.array(given, float, order="C")
         )
     except (TypeError, ValueError):
         raise InputError(

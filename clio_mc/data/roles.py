@@ -75,17 +75,19 @@ def position_notes(options: Mapping[str, Any], names: Sequence[str]) -> list[str
         f"{option}={number} is a position from 0, and so the column {names[number]!r}. "
         f"For the column named {number}, give '{number}' as text."
         for option, value in options.items()
-        for number in _numbers(value)
+        for number in mentioned(value)
+        if isinstance(number, int)
         if 0 <= number < len(names) and names[number] != str(number) and str(number) in names
     ]
 
 
-def _numbers(value: Any) -> Iterator[int]:
-    if isinstance(value, int):
+def mentioned(value: Any) -> Iterator[str | int]:
+    """The names and numbers in an option's value."""
+    if isinstance(value, str | int):
         yield value
     elif isinstance(value, list | tuple):
         for item in value:
-            yield from _numbers(item)
+            yield from mentioned(item)
 
 
 def _has_months_across(layout: Layout) -> bool:

@@ -1,78 +1,67 @@
-"""Cutting, transforming and ordering the series that were read."""
+"""Transforming and ordering the series that were read."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from clio_mc.core.errors import InputError
-from clio_mc.core.layout import Floats
-from clio_mc.core.periods import Period, parse_among
-from clio_mc.data.calendar import chronological, require_consecutive
-from clio_mc.data.checks import trimming_note
-from clio_mc.data.table import find_columns
+from clio_mc.core.layout import Floats, Role
+from clio_mc.data.gaps import trimming_note
+from clio_mc.data.names import find_groups
+from clio_mc.data.periods.calendar import blank_holidays, require_consecutive
+from clio_mc.data.periods.timeline import Timeline
 
 
-def window(periods: Sequence[Period], labels: Sequence[str], start: Any, end: Any) -> list[int]:
-    rows = list(range(len(periods)))
-    first, last = (labels[pick(rows, key=periods.__getitem__)] for pick in (min, max))
-    extent = f"the periods run from {first} to {last}"
-    for name, limit in (("start", start), ("end", end)):
-        if limit is None:
-            continue
-        text = str(limit).strip()
-        bound = periods[labels.index(text)] if text in labels else parse_among(text, periods)
-        if bound is None:
-            raise InputError(f"the {name}, {text!r}, is not a period; {extent}.")
-        if name == "start":
-            rows = [row for row in rows if periods[row].span[1] > bound.span[0]]
-        else:
-            rows = [row for row in rows if periods[row].span[0] < bound.span[1]]
-    if not rows:
-        raise InputError(f"no period lies between that start and end; {extent}.")
-    return rows
+class Sample(NamedTuple):
+    values: Floats  # (time, variable), oldest first
+    names: tuple[str, ...]
+    timeline: Timeline
+    notes: list[str]
+    roles: Mapping[str, Role] | None = None
+    heading: str | None = None  # of the periods; None where the rows were only counted
 
 
 def take_logarithms(
-    series: dict[str, Floats],
-    log: bool | Sequence[str | int],
-    labels: Sequence[str],
-    units: Sequence[str],
+    series: dict[str, Floats], log: bool | Sequence[str | int], place: Callable[[int], str]
 ) -> None:
     names = list(series)
-    if isinstance(log, bool):
-        log = names if log else []
-    for name in (names[i] for i in find_columns(names, log)):
+    chosen = names * log if isinstance(log, bool) else [names[i] for i in find_groups(names, log)]
+    for name in chosen:
         if (bad := series[name] <= 0).any():
             row = int(bad.argmax())
-            whose = f" for {units[row]!r}" if units[row] else ""
             raise InputError(
-                f"{name!r} is {series[name][row]:g}{whose} in period {labels[row]}, which is not "
-                "positive and has no logarithm. Leave out that period, or log only other columns."
+                f"{name!r} is {series[name][row]:g} {place(row)}, which is not positive and has "
+                "no logarithm. Leave out that period, or log only other columns."
             )
         series[name] = np.log(series[name])
 
 
-def arrange(
-    series: dict[str, Floats], periods: list[Period], labels: list[str], diff: int
-) -> tuple[pd.DataFrame, list[str]]:
-    """In order, less empty rows at the ends, and differenced."""
-    order, reordered = chronological(periods)
-    values, labels = np.column_stack(list(series.values()))[order], [labels[row] for row in order]
-    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
-    if len(filled) <= diff:
-        raise InputError(f"only {len(filled)} of those periods have values. Choose others.")
-    start, stop = filled[0], filled[-1] + 1
-    notes = reordered + trimming_note(labels, start, stop)
-    notes += require_consecutive(sorted(periods)[start:stop], labels[start:stop])
-    index: list[Any] = labels[start + diff : stop]
-    if all(label.lstrip("-").isdecimal() for label in index):
-        index = list(map(int, index))
-    with np.errstate(invalid="ignore"):
-        changes = np.diff(values[start:stop], diff, axis=0)
-    infinite = np.isinf(values[start + diff : stop])  # Left for `fit` to name.
-    return pd.DataFrame(np.where(infinite, np.inf, changes), index, list(series)), notes
+def arrange(series: dict[str, Floats], timeline: Timeline, diff: int, is_long: bool) -> Sample:
+    """In order, less blank rows at the ends and on holidays, and differenced. Empties `series`."""
+    (order, notes), names = timeline.in_order(), tuple(series)
+    values = np.empty((timeline.length, len(names)), order="F")
+    blank = np.ones(timeline.length, bool)
+    for name, column in zip(names, values.T, strict=True):
+        column[:] = series.pop(name)[slice(None) if order is None else order]
+        blank &= np.isnan(column)
+    timeline = timeline if order is None else timeline.take(order)
+    if (count := np.count_nonzero(~blank)) <= diff:
+        raise InputError(f"only {count} of those periods have values. Choose others.")
+    start, stop = int(blank.argmin()), len(blank) - int(blank[::-1].argmin())
+    notes += trimming_note(timeline.label, start, stop, len(blank))
+    values, timeline, blank = (
+        values[start:stop],
+        timeline.take(slice(start, stop)),
+        blank[start:stop],
+    )
+    if holidays := blank_holidays(timeline, blank):
+        values, timeline = values[~blank], timeline.take(~blank)
+    notes += holidays + require_consecutive(timeline, is_long)
+    if diff:
+        with np.errstate(invalid="ignore"):  # An infinite value is left for `fit` to name.
+            values = np.where(np.isinf(values[diff:]), np.inf, np.diff(values, diff, axis=0))
+    return Sample(values, names, timeline.take(slice(diff, None)), notes)
 
 
 def transformation_notes(log: bool | Sequence[str | int], diff: int) -> list[str]:

@@ -26,7 +26,10 @@ def fit(data):
         (pd.date_range("1900-12-31", periods=40, freq="YE"), "1900"),
         (pd.date_range("1974-01-31", periods=40, freq="ME"), "1974-01"),
         (pd.date_range("2020-03-01", periods=40, freq="D", tz="Europe/London"), "2020-03-01"),
-        (pd.date_range("2020-03-28", periods=40, freq="h", tz="Europe/London"), "2020-03-28"),
+        (
+            pd.date_range("2020-03-28", periods=40, freq="h", tz="Europe/London"),
+            "2020-03-28 00:00:00+00:00",
+        ),
         (pd.date_range("2020-01-05", periods=40, freq="W"), "2020-01-05"),
         (pd.RangeIndex(1900, 1940), "1900"),
         (pd.Index([197401 + i % 12 + i // 12 * 100 for i in range(40)]), "197401"),

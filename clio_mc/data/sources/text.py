@@ -17,8 +17,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "big5", "cp949"]
-_WIDE_GAP, _NO_SEPARATOR = "  ", "\n"
-_SEPARATORS = ("\t", ";", "|", ",", _WIDE_GAP, " ")  # The earlier wins a tie.
+WIDE_GAP, _NO_SEPARATOR = "  ", "\n"
+_SEPARATORS = ("\t", ";", "|", ",", WIDE_GAP, " ")  # The earlier wins a tie.
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _SAMPLE_LINES = 300
 
@@ -61,9 +61,9 @@ def _code_page(raw: bytes) -> str:
 
 def split(text: str, separator: str | None, decimal: str | None) -> tuple[list[Row], str]:
     """The rows, and the separator that made them."""
-    text = re.sub("\r\n?", "\n", text.lstrip("\ufeff").replace("\0", ""))
+    text = normalised(text)
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:4096])) > 20:
-        raise InputError("is not text, an xlsx workbook or a Stata file. Save it as one of those.")
+        raise InputError("is not text, nor any other format that is read. Save it as xlsx or CSV.")
     if declared := re.match(r'"?sep=(.)"?\n', text):
         text, separator = text[declared.end() - 1 :], separator or declared[1]
     if separator is None:
@@ -73,26 +73,36 @@ def split(text: str, separator: str | None, decimal: str | None) -> tuple[list[R
     return _rows(text, separator, strict=True), separator
 
 
-def _rows(text: str, separator: str, strict: bool = False) -> list[Row]:
+def normalised(text: str) -> str:
+    return re.sub("\r\n?", "\n", text.lstrip("\ufeff").replace("\0", ""))
+
+
+def rows_of(text: str, separator: str, first: int = 1) -> list[Row]:
+    """The rows under a known separator, where the text starts on line `first` of its file."""
+    return _rows(normalised(text), separator, True, first)
+
+
+def _rows(text: str, separator: str, strict: bool = False, first: int = 1) -> list[Row]:
     if separator == _NO_SEPARATOR:
         separator = "\x1f"
-    elif separator == _WIDE_GAP:
+    elif separator == WIDE_GAP:
         text, separator = re.sub(r"(?<=\S)[ \t]{2,}(?=\S)", "\x1f", text), "\x1f"
     elif separator == " ":
         text = "\n".join(line.replace("\t", " ").strip() for line in text.split("\n"))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
+    rows, line = [], first
     try:
         for cells in reader:
             # An unclosed quotation mark would swallow the rows after it without a word.
-            if strict and any(len(re.findall(r"\n\W*\d", cell)) > 1 for cell in cells):
+            is_long = reader.line_num + first > line + 1
+            if strict and is_long and any(len(re.findall(r"\n\W*\d", c)) > 1 for c in cells):
                 raise csv.Error
             if cells and cells[0].startswith("# "):
                 cells[0] = cells[0][2:]
             rows.append(
                 Row(line, [tidy(cell) for cell in cells[cells[:1] == ["#"] and separator == " " :]])
             )
-            line = reader.line_num + 1
+            line = reader.line_num + first
     except csv.Error:
         if strict:
             raise InputError(
@@ -104,12 +114,18 @@ def _rows(text: str, separator: str, strict: bool = False) -> list[Row]:
 
 def _likeliest_separator(text: str, decimal: str | None) -> str:
     sample = "\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
-    scores = {separator: _score(_rows(sample, separator)) for separator in _SEPARATORS}
-    best = max(scores, key=scores.__getitem__)
+    scores = {
+        separator: _score(_rows(sample, separator))
+        if separator in sample or (separator[0] == " " and "\t" in sample)
+        else (False, 0)
+        for separator in _SEPARATORS
+    }
+    if scores[best := max(scores, key=scores.__getitem__)][0]:
+        return best
     whole = _rows(sample, _NO_SEPARATOR)
     numbers = [as_text(row.at(0)) for row in whole if kind(row.at(0)) == "value"]
-    if not scores[best][1] or scores[best][0]:
-        return best if scores[best][1] else _NO_SEPARATOR
+    if not scores[best][1]:
+        return _NO_SEPARATOR
     # There is no header to go by, and each line may be one number, such as 1,5 or 1 234.
     split_lines = sum(best in number for number in numbers)
     if split_lines <= sum(bool(re.match(r"\W*\d", as_text(row.at(0)))) for row in whole) / 2:
@@ -138,4 +154,4 @@ def _score(rows: list[Row]) -> tuple[bool, int]:
     values = [cell for cells in with_digits for cell in cells if kind(cell) == "value"]
     first = next((i for i, cells in enumerate(texts) if cells and cells[0][:1].isdecimal()), None)
     headed = any(len(cells) == width and kind(cells[-1]) != "value" for cells in texts[:first])
-    return headed and bool(values), len(re.findall(r"\d", "".join(values)))
+    return headed and bool(values), sum(map("".join(values).count, "0123456789"))

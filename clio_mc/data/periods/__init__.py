@@ -1,0 +1,1 @@
+"""From labels to periods that follow one another."""
