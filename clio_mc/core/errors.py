@@ -3,7 +3,7 @@
 import contextlib
 import difflib
 import numbers
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 
@@ -18,6 +18,17 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextlib.contextmanager
+def explained(notes: Sequence[str]) -> Iterator[None]:
+    """Follow any `InputError` raised inside with how the data were read, which may be its cause."""
+    try:
+        yield
+    except InputError as error:
+        if not notes:
+            raise
+        raise InputError(f"{error} About the data: {' '.join(notes)}") from None
 
 
 def nearest(name: Any, choices: Iterable[str]) -> str | None:

@@ -13,12 +13,13 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from clio_mc.core.errors import InputError, whole_number
+from clio_mc.core.errors import InputError, explained, whole_number
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.limits import check_lags
 from clio_mc.core.options import Options
 from clio_mc.core.plan import Plan, Status
 from clio_mc.data.checks import as_data, explain_singularity, require_noise
+from clio_mc.data.roles import Cast, as_series
 from clio_mc.engine.simulator import check_seed
 from clio_mc.engine.single import evaluate
 from clio_mc.inference.choice import check_request, choose
@@ -63,6 +64,14 @@ class Method(Options):
     def _plan(self, layout: Layout) -> Plan:
         """Resolve labels and defaults for this sample, or say why it will not do."""
 
+    def _in_roles(self, data: Data) -> Cast:
+        """The columns as the plan takes them. See `data.roles` for those of panels."""
+        return as_series(data, self.variable_range[1])
+
+    def _plan_layout(self, layout: Layout) -> Layout:
+        """Without its periods unless an option may name one, so that windows share a plan."""
+        return layout if layout.periods is None or self.chosen_labels() else layout.undated()
+
     def _plan_for(self, data: Data) -> Plan:
         """The plan that `fit` uses, for a method that must see which values are missing."""
         return self.plan(data.layout)
@@ -79,7 +88,8 @@ class Method(Options):
     def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
         """One null, or one for each element of the tests. `values` is None without data."""
         process, words = self._null_process(layout)
-        return [Null(process, self.plan(layout), layout.length, words, (self, layout))]
+        identity = self, self._plan_layout(layout)
+        return [Null(process, self.plan(layout), layout.length, words, identity)]
 
     @property
     def _null_uses_data(self) -> bool:
@@ -158,8 +168,11 @@ class Method(Options):
         return self._follow_up(self._result(data, request), request)
 
     def _result(self, data: Any, request: Request) -> Result:
-        sample, notes = as_data(data, self._allows_gaps, self._allows_ragged)
-        plan = self._plan_for(sample)
+        sample, notes = as_data(data, self._allows_gaps, self._allows_ragged, self.chosen_labels())
+        sample, assumed = self._in_roles(sample)
+        with explained(notes):
+            plan = self._plan_for(sample)
+        notes += assumed
         self._check(sample)
         values, status = evaluate(plan, sample.values)
         if status == Status.DEGENERATE and (shorter := self._without_singular_lags(sample)):
@@ -211,7 +224,7 @@ class Method(Options):
             simulated=bind(self._nulls, layout, None if data is None else data.values),
             bootstraps={s: bind(self._bootstrap, data, s) for s in self._bootstraps if data},
             limits=bind(self._limits, layout, plan),
-            key=None if self._null_uses_data else (self, layout),
+            key=None if self._null_uses_data else (self, self._plan_layout(layout)),
         )
 
     def plan_from(self, layout: Layout, samples: Iterable[Floats]) -> Plan:
@@ -232,6 +245,8 @@ class Method(Options):
             hash(self)
         except TypeError:
             return _cached_plan.__wrapped__(self, layout)
+        with contextlib.suppress(InputError):  # It is raised again below, with the periods' labels.
+            return _cached_plan(self, self._plan_layout(layout))
         return _cached_plan(self, layout)
 
     def specification(self) -> dict[str, Any]:

@@ -41,11 +41,12 @@ def of_times(index: Any) -> Timeline:
         if per_year := _PER_YEAR.get(index.freqstr.lstrip("0123456789")[0]):
             return Timeline(per_year, index.asi8 + 1970 * per_year)
         index = index.to_timestamp(how="start")
-    serials, offsets = serials_of(index.values), None
-    if index.tz is not None:
-        local = serials_of(index.tz_localize(None).values)
-        serials, offsets = local, local - serials
-    return Timeline.of_dates(serials, offsets).coarsest()
+    if index.tz is None:
+        return Timeline.of_dates(serials_of(index.to_numpy())).coarsest()
+    local, utc = (
+        serials_of(i.to_numpy()) for i in (index.tz_localize(None), index.tz_convert(None))
+    )
+    return Timeline.of_dates(local, local - utc).coarsest()
 
 
 def of_labels(index: Any) -> Timeline | None:

@@ -14,6 +14,7 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, OneOrMore, Positive, Rows
 from clio_mc.core.plan import Output, Plan, Status, count
+from clio_mc.data.roles import Cast, as_units
 from clio_mc.engine.single import evaluate
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import resampled
@@ -66,6 +67,9 @@ class SystemConvergence(Method):
     """Periods that each get an unrestricted dummy."""
     outliers: Dated = ()
     """Periods with an additive outlier, or a table of them by variable. "1914..1918" is a span."""
+
+    def _in_roles(self, data: Data) -> Cast:
+        return as_units(data, self.name)
 
     def _plan(self, layout: Layout) -> Plan:
         size, gaps = layout.dimension, layout.dimension - 1
