@@ -4,10 +4,19 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session, judge, new_figure
 from clio_mc.study.study import Study
-from clio_mc.typeset.document import Paragraph, Picture, picture
-from clio_mc.typeset.pivot import pivot
+
+from .support import (
+    Outcome,
+    Paragraph,
+    Picture,
+    Reproduction,
+    Session,
+    judge,
+    new_figure,
+    picture,
+    pivot,
+)
 
 LENGTH, ROOT = 100, 0.6
 # By what shifts: the model that allows for it, and the sizes in standard deviations of a shock.

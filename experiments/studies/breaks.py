@@ -1,8 +1,8 @@
 """Critical values of the unit-root tests with breaks."""
 
 import clio_mc as cm
-from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session, published
 
+from .support import Outcome, Reproduction, Session, published
 from .tables import compare, critical_values, null_study, with_table_error
 
 MODELS = {"A": "intercept", "B": "trend", "C": "both"}

@@ -7,8 +7,8 @@ import clio_mc as cm
 from clio_mc.methods.cointegration.engle_granger import EngleGranger
 from clio_mc.methods.cointegration.pedroni import NAMES, moments
 from clio_mc.methods.cointegration.phillips_ouliaris import PhillipsOuliaris
-from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session
 
+from .support import Outcome, Reproduction, Session
 from .tables import compare, critical_values, with_limits
 
 WALKS = {"kind": "random_walk", "dimension": "$dimension"}

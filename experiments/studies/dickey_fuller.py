@@ -4,19 +4,22 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.reproduce.limits import extrapolate
-from clio_mc.reproduce.reproduction import (
+from clio_mc.study.study import Study
+
+from .support import (
     LEGEND,
     Outcome,
+    Paragraph,
+    Picture,
     Reproduction,
     Session,
+    extrapolate,
     judge,
     new_figure,
+    picture,
     published,
     side_by_side,
 )
-from clio_mc.study.study import Study
-from clio_mc.typeset.document import Paragraph, Picture, picture
 
 TRENDS = ("n", "c", "ct", "ctt")
 

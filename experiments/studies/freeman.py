@@ -10,21 +10,26 @@ import pandas as pd
 
 import clio_mc as cm
 from clio_mc.core.laws import chi_square
-from clio_mc.reproduce.reproduction import (
+from clio_mc.study.run import Run
+from clio_mc.study.study import Study
+
+from .support import (
     LEGEND,
+    Block,
+    Heading,
     Outcome,
+    Paragraph,
+    Picture,
     Reproduction,
     Session,
     agreement_picture,
     judge,
     new_figure,
+    picture,
     published,
     share_error,
     side_by_side,
 )
-from clio_mc.study.run import Run
-from clio_mc.study.study import Study
-from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, picture
 
 DESIGN = ["table", "a1", "a2", "b", "causing", "caused", "T"]
 # The paper counts the lags with any weight, which is one less than b in k(j/b).

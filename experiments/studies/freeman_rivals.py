@@ -18,18 +18,23 @@ from clio_mc.methods.causality.toda_phillips import TodaPhillips
 from clio_mc.methods.causality.toda_yamamoto import TodaYamamoto
 from clio_mc.methods.custom import Statistic
 from clio_mc.methods.systems.granger import Granger
-from clio_mc.reproduce.reproduction import (
+from clio_mc.study.study import Study
+
+from .support import (
+    Block,
+    Heading,
     Outcome,
+    Paragraph,
+    Picture,
     Reproduction,
     Session,
     judge,
     new_figure,
+    picture,
+    pivot,
     published,
     share_error,
 )
-from clio_mc.study.study import Study
-from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, picture
-from clio_mc.typeset.pivot import pivot
 
 ROOTS = [(1, 1), (0.95, 0.95), (0.9, 0.9), (1, 0.5), (0.5, 1), (0.5, 0.5)]
 SIZES = (25, 50, 100, 500)

@@ -4,19 +4,24 @@ import pandas as pd
 
 import clio_mc as cm
 from clio_mc.methods.systems.johansen import null_walks
-from clio_mc.reproduce.limits import extrapolate
-from clio_mc.reproduce.reproduction import (
+from clio_mc.study.study import Study
+
+from .support import (
     LEGEND,
+    Block,
+    Heading,
     Outcome,
+    Paragraph,
+    Picture,
     Reproduction,
     Session,
+    extrapolate,
     judge,
     new_figure,
+    picture,
     published,
     side_by_side,
 )
-from clio_mc.study.study import Study
-from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, picture
 
 TESTS = {"trace": "Trace", "max_eigen": "Maximum eigenvalue"}
 # Cases with the same null share their samples.

@@ -6,9 +6,21 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session, judge, new_figure
-from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, Table, picture
-from clio_mc.typeset.pivot import pivot
+
+from .support import (
+    Block,
+    Heading,
+    Outcome,
+    Paragraph,
+    Picture,
+    Reproduction,
+    Session,
+    Table,
+    judge,
+    new_figure,
+    picture,
+    pivot,
+)
 
 ACCEPTABLE_WIDTH = 0.1
 DESIGN = ["measure", "estimator", "d", "shifts", "size", "length"]

@@ -4,9 +4,18 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session, judge, new_figure
-from clio_mc.typeset.document import Paragraph, Picture, picture
-from clio_mc.typeset.pivot import pivot
+
+from .support import (
+    Outcome,
+    Paragraph,
+    Picture,
+    Reproduction,
+    Session,
+    judge,
+    new_figure,
+    picture,
+    pivot,
+)
 
 M_TESTS = {"mza": "MZα", "mzt": "MZt", "msb": "MSB", "mpt": "MPT"}
 

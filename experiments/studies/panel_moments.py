@@ -8,10 +8,9 @@ import pandas as pd
 import clio_mc as cm
 from clio_mc.core.plan import Arrays
 from clio_mc.methods.panels.pooled import adjustments, pooled_moments
-from clio_mc.reproduce.limits import extrapolate
-from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session
 from clio_mc.study.run import Run
 
+from .support import Outcome, Reproduction, Session, extrapolate
 from .tables import compare, null_study, with_limits
 
 BATCHES = 50

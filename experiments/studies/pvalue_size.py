@@ -10,10 +10,19 @@ import pandas as pd
 import clio_mc as cm
 from clio_mc.engine.progress import progress
 from clio_mc.inference.nulls import REPLICATIONS
-from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session, judge, share_error
 from clio_mc.study.study import Study
-from clio_mc.typeset.document import Heading, Paragraph, Table
-from clio_mc.typeset.pivot import pivot
+
+from .support import (
+    Heading,
+    Outcome,
+    Paragraph,
+    Reproduction,
+    Session,
+    Table,
+    judge,
+    pivot,
+    share_error,
+)
 
 LEVEL = 0.05
 LENGTHS = (25, 50, 200)

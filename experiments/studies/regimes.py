@@ -3,8 +3,8 @@
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session
 
+from .support import Outcome, Reproduction, Session
 from .tables import compare, critical_values, null_study, with_limits, with_table_error
 
 LENGTHS = [*range(20, 100, 10), *range(100, 200, 20), *range(200, 401, 50)]

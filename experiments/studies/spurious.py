@@ -5,19 +5,24 @@ import pandas as pd
 
 import clio_mc as cm
 from clio_mc.core.laws import NORMAL
-from clio_mc.reproduce.reproduction import (
+
+from .support import (
     LEGEND,
+    Block,
+    Heading,
     Outcome,
+    Paragraph,
     Reproduction,
     Session,
+    Table,
     judge,
     new_figure,
+    picture,
+    pivot,
     published,
     share_error,
     side_by_side,
 )
-from clio_mc.typeset.document import Block, Heading, Paragraph, Table, picture
-from clio_mc.typeset.pivot import pivot
 
 # A random walk plus noise of the same variance is an ARIMA(0, 1, 1) with this coefficient.
 WALK_PLUS_NOISE = (5**0.5 - 3) / 2

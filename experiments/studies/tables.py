@@ -1,63 +1,62 @@
 """The common kind of study: simulated null quantiles beside a published table of them.
 
-run = session.run(null_study("DF-GLS", 1996, 100_000, {"c": ..., "ct": ...}, [50, 100, 200]))
-found = with_table_error(critical_values(run, ["trend"]), draws=20_000)
+run = session.run()  # designs/NAME.toml
+found = with_table_error(critical_values(run), draws=20_000)
 found = with_limits(found, ["trend", "level"])
 return compare(session, found, "dfgls.csv", "What was done.", ["trend", "length"])
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from clio_mc.core.laws import Tail
-from clio_mc.methods.base import Method
-from clio_mc.processes.base import Process
-from clio_mc.processes.linear import RandomWalk
-from clio_mc.reproduce.limits import extrapolate
-from clio_mc.reproduce.reproduction import (
+import clio_mc as cm
+
+from .support import (
     LEGEND,
+    LEGEND_OF_BOTH,
     Outcome,
+    Paragraph,
     Session,
     agreement_picture,
+    extrapolate,
     judge,
     published,
     side_by_side,
+    with_reading,
 )
-from clio_mc.study.run import Run
-from clio_mc.study.study import Study
-from clio_mc.typeset.document import Paragraph
 
 
 def null_study(
     title: str,
     seed: int,
     replications: int,
-    methods: Mapping[str, Method],
+    methods: Mapping[str, Any],
     lengths: Sequence[int],
     *,
-    process: Process | None = None,
+    process: Any = None,
     outputs: Sequence[str] = ("statistic",),
-) -> Study:
+) -> cm.Study:
     """Every method at every length, on one random walk unless `process` says otherwise."""
-    return Study(
+    return cm.Study(
         title=title,
         seed=seed,
         replications=replications,
         keep=list(outputs),
         grid={"length": list(lengths)},
-        process=process or RandomWalk(),
+        process=process or cm.processes.RandomWalk(),
         statistics=methods,
     )
 
 
 def critical_values(
-    run: Run,
-    names: Sequence[str],
+    run: cm.Run,
+    names: Sequence[str] = ("test",),
     *,
     levels: Sequence[float] = (0.01, 0.05, 0.1),
-    tail: Tail = "left",
+    tail: Literal["left", "right"] = "left",
     outputs: Sequence[str] = ("statistic",),
 ) -> pd.DataFrame:
     """Quantiles by the grid's keys, `output` and `level`.
@@ -71,6 +70,25 @@ def critical_values(
     )
     found[list(names)] = [name.split(" ", len(names) - 1) for name in found.pop("statistic")]
     return found.assign(level=found.pop("probability").map(level_of))
+
+
+def by_batches(
+    run: cm.Run, measure: Callable[[dict[str, Any]], Mapping[str, float]], batches: int = 50
+) -> pd.DataFrame:
+    """Each `moment` that `measure` finds in a statistic's draws, with an error from its spread
+    over batches of them.
+    """
+    rows = []
+    for cell, parameters in enumerate(run.cells.to_dict("records")):
+        for name, draws in run.draws(cell).items():
+            kept = np.flatnonzero(draws["status"] == 0)
+            samples = [kept, *np.array_split(kept, min(batches, max(len(kept) // 10, 2)))]
+            found = pd.DataFrame(measure({k: v[s] for k, v in draws.items()}) for s in samples)
+            counts = {"replications": run.replications, "failed": run.replications - len(kept)}
+            for moment, values in found.items():
+                estimate = {"moment": moment, "estimate": values[0], "mcse": values[1:].sem()}
+                rows.append(parameters | {"test": name} | estimate | counts)
+    return pd.DataFrame(rows)
 
 
 def with_table_error(found: pd.DataFrame, draws: int) -> pd.DataFrame:
@@ -100,15 +118,31 @@ def compare(
     columns: Sequence[str] = ("level",),
     *,
     digits: int = 2,
+    computed: pd.DataFrame | None = None,
 ) -> Outcome:
     """The page that judges `found` against a published CSV, whose keys are `rows` and `columns`.
 
     `digits` is the number of decimals published; a column `digits` in the file overrides it
-    for the rounding allowed. A column `published_mcse` of `found` is counted.
+    for the rounding allowed. A column `published_mcse` of `found` is counted. `computed` has the
+    same cells as the authors computed them.
     """
     design = [*rows, *columns]
-    merged = published(file_name).merge(found, on=design, validate="many_to_one")
-    rounding = 0.5 * 10.0 ** -merged.get("digits", digits)
-    cells = judge(merged, design, rounding, merged.get("published_mcse", 0.0))
+
+    def judged(estimates: pd.DataFrame, is_exact: bool = False) -> pd.DataFrame:
+        merged = published(file_name).merge(estimates, on=design, validate="many_to_one")
+        rounding = 0.5 * 10.0 ** -merged.get("digits", digits)
+        return judge(
+            merged, design, rounding, 0.0 if is_exact else merged.get("published_mcse", 0.0)
+        )
+
+    def agreeing(estimates: pd.DataFrame) -> int:
+        return int(judged(estimates, is_exact=True)["agrees"].sum())
+
+    cells, legend = judged(found), LEGEND
+    if computed is not None:
+        cells, legend = with_reading(cells, judged(computed), design), LEGEND_OF_BOTH
+    if "published_mcse" in found:
+        both = "" if computed is None else f" as printed and {agreeing(computed)} as computed"
+        about += f" Were the table free of simulation error, {agreeing(found)} would agree{both}."
     table = side_by_side(cells, rows, columns, digits + 1, digits)
-    return Outcome(cells, [Paragraph(about), LEGEND, table, agreement_picture(cells, session.name)])
+    return Outcome(cells, [Paragraph(about), legend, table, agreement_picture(cells, session.name)])

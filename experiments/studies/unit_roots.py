@@ -1,8 +1,8 @@
 """The critical values of the GLS tests, KPSS and Schmidt-Phillips."""
 
 import clio_mc as cm
-from clio_mc.reproduce.reproduction import Outcome, Reproduction, Session
 
+from .support import Outcome, Reproduction, Session
 from .tables import compare, critical_values, null_study, with_limits
 
 TRENDS = ("c", "ct")

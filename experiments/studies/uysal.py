@@ -3,19 +3,24 @@
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.reproduce.reproduction import (
+from clio_mc.study.study import Study
+
+from .support import (
     LEGEND,
+    Block,
+    Heading,
     Outcome,
+    Paragraph,
+    Picture,
     Reproduction,
     Session,
     judge,
     new_figure,
+    picture,
     published,
     share_error,
     side_by_side,
 )
-from clio_mc.study.study import Study
-from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, picture
 
 MAX_ORDER = 3
 CRITERIA = ("aic", "hq", "bic", "modified_hq")

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from clio_mc.reproduce.agreement import judge
 from clio_mc.reproduce.catalogue import DEFAULT, reproductions
 from clio_mc.reproduce.limits import extrapolate
-from clio_mc.reproduce.reproduction import judge
 
 
 def test_agreement_is_three_combined_errors_plus_rounding():

@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
 def execute(options: argparse.Namespace) -> None:
     from clio_mc.core.errors import whole_number
     from clio_mc.reproduce.catalogue import select
-    from clio_mc.reproduce.pages import write_index, write_pages
+    from clio_mc.reproduce.pages import summary, write_index, write_pages
     from clio_mc.reproduce.reproduction import Session
     from clio_mc.typeset.document import as_text
 
@@ -40,9 +40,11 @@ def execute(options: argparse.Namespace) -> None:
     dimension = whole_number("--max-dimension", options.max_dimension, 1, 12)
     if options.replications is not None:  # Fewer give a quantile no standard error.
         whole_number("--replications", options.replications, 20)
+    outcomes = {}
     for name, reproduction in chosen.items():
         session = Session(name, options.output, options.replications, options.workers, dimension)
-        blocks = write_pages(name, reproduction, reproduction.simulate(session), options.output)
-        print(as_text(blocks), flush=True)
-    print(as_text([write_index(options.output, chosen)]))
-    print(f"Tables, pages and draws are in {options.output}")
+        outcomes[name] = outcome = reproduction.simulate(session)
+        print(as_text(write_pages(name, reproduction, outcome, options.output)), flush=True)
+        write_index(options.output)
+    print(as_text(summary(outcomes)))
+    print(f"Tables, pages and draws are in {options.output}. Start with index.md.")
