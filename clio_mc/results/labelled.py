@@ -39,25 +39,40 @@ class Test(NamedTuple):
 class Labelled:
     def __init__(self, contents: Contents, labels: Labels) -> None:
         self.contents, self.values = contents, contents.values
-        self.labels = {**USUAL, **labels}
+        self.labels = {
+            **labels,
+            **{name: about for name, about in USUAL.items() if name not in labels},
+        }
         # Standard errors and p-values lie along the axes of what they belong to.
         self.owners = {key(test, part): test for test in contents.tails for part in VERDICT_PARTS}
         self.owners |= {se: name for name in self.values if (se := self.se_key(name))}
 
     def about(self, name: str) -> About:
-        return self.labels.get(name) or About()
+        return self.labels.get(name, About())
+
+    def in_order(self) -> list[tuple[str, Any]]:
+        """Arrays as the method lists them, then the rest as they came."""
+        arrays = [name for name in self.labels if isinstance(self.values.get(name), np.ndarray)]
+        return [(name, self.values[name]) for name in dict.fromkeys([*arrays, *self.values])]
 
     def se_key(self, name: str) -> str:
         se = self.about(name).se or f"{name}_se"
         return se if self.values.get(se) is not None else ""
 
+    def errors(self, name: str) -> Any:
+        """An array's standard errors, with NaN in any last columns that have none."""
+        errors = np.full(self.values[name].shape, np.nan)
+        if se := self.se_key(name):
+            errors[..., : self.values[se].shape[-1]] = self.values[se]
+        return errors
+
     def axes(self, name: str) -> list[tuple[str, list[Any]]]:
         """The name and labels of each. Those that the method leaves out count from 0."""
-        name = self.owners.get(name, name)
-        shape, layout = np.shape(self.values[name]), self.contents.sample.layout
-        declared = self.about(name).axes or [Axis("")] * len(shape)
+        owner, layout = self.owners.get(name, name), self.contents.sample.layout
+        shape = np.shape(self.values[owner if isinstance(self.values[name], Mapping) else name])
+        declared = self.about(owner).axes or [Axis("")] * len(shape)
         return [
-            (axis.name, _labels(axis, size, layout))
+            (axis.name, _labels(axis, size, layout)[: None if name == owner else size])
             for axis, size in zip(declared, shape, strict=True)
         ]
 
@@ -125,6 +140,10 @@ class Labelled:
     def _index(self, name: str, labels: list[Any]) -> Any:
         import pandas as pd
 
+        layout = self.contents.sample.layout
+        if name == PERIOD.name and layout.index is not None:
+            rows = {layout.period(row): row for row in range(layout.length)}
+            return layout.index[[rows[label] for label in labels]]
         if name == PERIOD.name and all(label.lstrip("-").isdecimal() for label in labels):
             labels = list(map(int, labels))
         return pd.Index(labels, name=name or None)
@@ -135,7 +154,6 @@ def _labels(axis: Axis, size: int, layout: Layout) -> list[Any]:
         return [layout.period(row) for row in range(layout.length - size, layout.length)]
     if isinstance(axis.labels, int):
         return list(range(axis.labels, axis.labels + size))
-    assert len(axis.labels) == size, f"{axis.name} has {len(axis.labels)} labels for {size} values"
     return list(axis.labels)
 
 

@@ -19,14 +19,15 @@ class About(NamedTuple):
     se: str = ""  # the key of its standard errors, if that is not its own with "_se"
     transposed: bool = False  # in print, since it is wider than it is tall
     printed: bool = True  # or else only named, as anything long or dated is
+    repeats: bool = False  # what others show, so that it is not even named
 
 
 def about(words: str = "", *axes: Axis, **more: Any) -> About:
     return About(words, axes, **more)
 
 
-Labels = Mapping[str, About | None]
-"""By key, which need not be among the results. None marks a result that another repeats."""
+Labels = Mapping[str, About]
+"""By key, which need not be among the results. They are printed in this order."""
 
 USUAL: Labels = {
     "nobs": about("observations used"),

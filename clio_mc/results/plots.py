@@ -1,5 +1,6 @@
 """The plots that any result has: its tests against their nulls, and any of its arrays."""
 
+import itertools
 import math
 from typing import Any
 
@@ -72,18 +73,20 @@ def _density(law: Law, tail: Any) -> tuple[Floats, Floats]:
 
 
 def plot_array(result: Labelled, name: str, figure: Any) -> None:
-    """Along its first axis, with a panel for each element of the others."""
+    """Along its periods, or else its first axis, with a panel for each element of the others."""
     frame, se = result.to_pandas(name), result.se_key(name)
     if not isinstance(result.values[name], np.ndarray) or not frame.size:
         raise InputError(f"{name} is not an array of numbers, so it has no plot. Print it instead.")
-    (axis, labels), *others = result.axes(name)
-    values = np.real(result.values[name]).reshape(len(labels), -1).T[:_MOST_PANELS]
-    titles = [""] if not others else frame.columns[:_MOST_PANELS]
-    titles = [", ".join(map(str, title)) if len(others) > 1 else str(title) for title in titles]
+    axes_of, arrays = result.axes(name), [np.real(result.values[name]), result.errors(name)]
+    along = next((i for i, (axis, _) in enumerate(axes_of) if axis == PERIOD.name), 0)
+    (axis, labels), others = axes_of[along], axes_of[:along] + axes_of[along + 1 :]
+    values, errors = (np.moveaxis(a, along, -1).reshape(-1, len(labels)) for a in arrays)
+    places = itertools.product(*([f"{axis} {x}".strip() for x in xs] for axis, xs in others))
+    titles = [", ".join(place) for place in itertools.islice(places, _MOST_PANELS)]
     is_ordered = axis == PERIOD.name or not isinstance(labels[0], str)
     made = panels(figure, titles, len(others[1][1]) if len(others) == 2 else 0)
     for i, axes in enumerate(made):
-        error = result.values[se].reshape(len(labels), -1)[:, i] if se else np.nan * values[i]
+        error = errors[i]
         if is_ordered:
             time = period_axis(axes, Layout(len(labels), (), tuple(map(str, labels))))
             plot_with_band(axes, time, values[i], error, linewidth=1.2)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from clio_mc.core.errors import InputError, unknown
-from clio_mc.inference.verdicts import key
+from clio_mc.inference.verdicts import Laws
 from clio_mc.results.contents import Contents
 from clio_mc.results.display import summary, summary_html
 from clio_mc.results.labelled import Labelled
@@ -125,14 +125,14 @@ def plot_tests(result: Result, figure: Any) -> None:
     plot_nulls(result._labelled(), figure)
 
 
-def extended(result: Result, notes: Sequence[str] = (), **more: Any) -> Result:
-    """A copy with further notes, and further or restated results."""
+def extended(
+    result: Result, notes: Sequence[str] = (), laws: Laws | None = None, /, **more: Any
+) -> Result:
+    """A copy with further notes, the laws of tests judged afresh, and further or restated results."""
     values, notes = {**result._values, **more}, (*result.notes, *notes)
-    # A test that is judged afresh has left its old null behind.
-    laws = {
-        test: law for test, law in result._contents.laws.items() if key(test, "pvalue") not in more
-    }
-    return Result(result._contents._replace(values=values, laws=laws, notes=notes))
+    fresh = {test: [law.thinned() for law in each] for test, each in (laws or {}).items()}
+    kept = {**result._contents.laws, **fresh}
+    return Result(result._contents._replace(values=values, laws=kept, notes=notes))
 
 
 def _jsonable(value: Any) -> Any:

@@ -23,19 +23,19 @@ class Section(NamedTuple):
 def sections(result: Labelled) -> Iterator[Section]:
     yield from _tests(result)
     # A list that labels an axis is in sight already.
-    in_sight = [axis.labels for about in result.labels.values() if about for axis in about.axes]
+    in_sight = [axis.labels for about in result.labels.values() for axis in about.axes]
     left = {
         name: value
-        for name, value in result.values.items()
+        for name, value in result.in_order()
         if name not in (*result.contents.tails, *result.owners, "inference", "null_distribution")
-        and result.labels.get(name, True) is not None
+        and not result.about(name).repeats
         and not any(value is labels for labels in in_sight if not isinstance(labels, int))
         and not (isinstance(value, np.ndarray) and not value.size)
     }
     long = [name for name, value in left.items() if _is_long(result, name, value)]
     short = [name for name in left if name not in long]
     estimates = [name for name in short if result.se_key(name) and np.ndim(left[name]) < 2]
-    arrays = [name for name in short if isinstance(left[name], np.ndarray)]
+    arrays = [name for name in short if _is_table_of_numbers(left[name], name)]
     tables = [name for name in short if is_table(left[name]) and left[name]]
     yield from _estimates(result, estimates)
     yield from _arrays(result, [name for name in arrays if name not in estimates])
@@ -46,6 +46,11 @@ def sections(result: Labelled) -> Iterator[Section]:
     if long:
         rows = [[name, _extent(result, name), result.about(name).words] for name in long]
         yield Section("Also, by to_pandas(name) or plot(name):", Table([], rows, 3))
+
+
+def _is_table_of_numbers(value: Any, name: str) -> bool:
+    """The places of breaks read better beside their dates."""
+    return isinstance(value, np.ndarray) and name != "break_index"
 
 
 def _is_long(result: Labelled, name: str, value: Any) -> bool:
@@ -142,8 +147,8 @@ def _matrix(result: Labelled, name: str) -> Section:
     axes, values, se = result.axes(name), result.values[name], result.se_key(name)
     cells, width = _numbers(values), -1
     if se:  # A fixed element has none. Padding keeps the estimates in line.
-        cells, errors = _numbers([values, result.values[se]])
-        errors = np.where(result.values[se] == 0, "", "(" + errors + ")")
+        cells, errors = _numbers([values, result.errors(name)])
+        errors = np.where(np.nan_to_num(result.errors(name)) == 0, "", "(" + errors + ")")
         width = max(map(len, errors.flat))
         cells = cells + np.vectorize(lambda text: " " + text.ljust(width), [object])(errors)
     if result.about(name).transposed:
@@ -169,6 +174,8 @@ def _records(records: Sequence[Mapping[str, Any]]) -> Table:
 def _single(value: Any) -> str:
     if hasattr(value, "source"):
         return f"a {type(value).__name__} process"
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
     if isinstance(value, float):
         return f"{value:.6g}"
     if isinstance(value, list | tuple):

@@ -25,12 +25,14 @@ from clio_mc.methods.additive.terms import (
 )
 from clio_mc.methods.base import Request
 from clio_mc.methods.systems.johansen import Johansen, null_walks
+from clio_mc.methods.systems.labels import RANK_LABELS
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.vecm.equations import echelon, matrix_option, null_space
 from clio_mc.methods.vecm.estimates import VECM
 from clio_mc.methods.vecm.model import Restricted
 from clio_mc.methods.vecm.restrictions import resolve
 from clio_mc.results.axes import panels, period_axis
+from clio_mc.results.labels import PERIOD, Axis, Labels, about
 from clio_mc.results.result import Result, extended
 
 TYPICAL_TURNS = 20
@@ -54,7 +56,7 @@ class AdditiveVECM(Restricted, VECM):
     name = "additive_vecm"
     title = "Cointegrated VAR with additive corrections"
     _hypotheses = (
-        "the rank is at most the number in brackets; for lr and wald, the restrictions hold",
+        "the rank is at most that of the row; for lr and wald, the restrictions hold",
         "it is higher; they do not",
     )
 
@@ -192,7 +194,12 @@ class AdditiveVECM(Restricted, VECM):
         }
         if "trace_pvalue" in values:
             report["selected_rank"] = int(np.argmax([*(values["trace_pvalue"] > 0.05), True]))
-        return report | super()._report(corrected, values)
+        report |= super()._report(corrected, values)
+        if "forecasts" in report and report["terms"]:  # Shifts and trends go on; outliers do not.
+            terms, length = self.additive_terms(data.layout), data.layout.length
+            future = term_table(terms, length + len(report["forecasts"]))[:, length:]
+            report["forecasts"] = report["forecasts"] + future.T @ values["theta"].T
+        return report
 
     def _follow_up(self, result: Result, request: Request) -> Result:
         """The errors in β and in the drift multiply to the order of a relation's own trend."""
@@ -202,6 +209,22 @@ class AdditiveVECM(Restricted, VECM):
             for row in self.wald
         )
         return extended(result, [_TREND_IN_RELATION]) if self.trends and any(touched) else result
+
+    def _labels(self, result: Result) -> Labels:
+        layout = result.sample.layout
+        variable = Axis("variable", self._variable_names(layout))
+        return {
+            **RANK_LABELS,
+            "theta": about("additive terms", variable, Axis("term", result.terms), transposed=True),
+            **super()._labels(result),
+            "loglikes": about("log-likelihood", Axis("rank")),
+            "corrected": about(
+                "the series less those terms", PERIOD, Axis("variable", layout.names)
+            ),
+            "lr": about("restrictions on alpha and beta"),
+            "wald": about("additive terms"),
+            "selected_rank": about("the first that the trace test does not reject at 5%"),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         data = result.sample

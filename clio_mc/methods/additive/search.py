@@ -17,8 +17,11 @@ from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.additive.model import FIRST_TRACE, AdditiveVECM, johansen_of
 from clio_mc.methods.additive.terms import Dated
 from clio_mc.methods.systems.johansen import RANK_HYPOTHESES
+from clio_mc.methods.systems.labels import RANK_LABELS
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.vecm.fitted import Fitted
+from clio_mc.results.labels import PERIOD, Labels, about
+from clio_mc.results.result import Result
 
 # An additive outlier disturbs its neighbours' residuals too, so several dates are tried.
 _TRIED = {"additive": 3, "innovational": 1}
@@ -143,6 +146,15 @@ class OutlierSearch(CointegratedVAR):
         ]
         model = _with(_with(self._start(layout), "additive", outliers), "innovational", impulse)
         return {"steps": steps, "outliers": outliers, "impulse": impulse, "model": model}
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **RANK_LABELS,
+            "steps": about("the outliers, in the order found"),
+            "additive": about("1 at each additive outlier", PERIOD),
+            "innovational": about("1 at each innovational one", PERIOD),
+            "found": about("outliers added"),
+        }
 
 
 def _with(model: AdditiveVECM, kind: str, periods: list[str]) -> AdditiveVECM:

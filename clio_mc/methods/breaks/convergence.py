@@ -23,6 +23,7 @@ from clio_mc.methods.breaks.shifts import Model, draw_breaks
 from clio_mc.methods.breaks.unknown import Trim, UnknownBreaks, search_outputs
 from clio_mc.methods.breaks.zivot_andrews import LumsdainePapell, ZivotAndrews
 from clio_mc.methods.terms import autoregression, autoregression_cost
+from clio_mc.results.labels import Labels, about
 from clio_mc.results.result import Result, extended
 
 # By test: how many terms, of 1 and t, its null leaves in the last regime.
@@ -114,7 +115,8 @@ class PairwiseConvergence(Search):
             count = count or default_replications(null, REPLICATIONS[-3:])
             laws[test] = [draw_laws(null, count, request.sampling)[test]]
         judged = verdicts(plan, {test: result[test] for test in laws}, laws)
-        result = extended(result, [_FITTED.format(count)], **judged)
+        judged["null_distribution"] = result.null_distribution.partition("; ")[0]
+        result = extended(result, [_FITTED.format(count)], laws, **judged)
         last_regime = gap[breaks[-1].row + 1 :] if breaks else gap
         return extended(result, verdict=self._verdict(result, last_regime.mean()))
 
@@ -124,6 +126,16 @@ class PairwiseConvergence(Search):
         if result.trend_t_pvalue > self.level:
             return "long-run convergence"
         return "catching-up" if result.trend_slope * mean_gap < 0 else "drifting apart"
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **super()._labels(result),
+            **(self._break_test.break_labels(result) if self.breaks else {}),
+            "statistic": about("unit root"),
+            "trend_t": about("no trend"),
+            "equality": about("no gap"),
+            "trend_slope": about("of the gap, per period"),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         gap = _gap(result.sample)

@@ -24,6 +24,7 @@ from clio_mc.methods.breaks.shifts import (
 )
 from clio_mc.methods.terms import autoregression, autoregression_cost, orthonormal
 from clio_mc.methods.unitroot.lags import Augmented
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 
@@ -118,6 +119,13 @@ class Perron(Augmented):
                 "se": None,
             }
         return {"break_period": layout.period(known.row), **estimates}
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **super()._labels(result),
+            "coefficients": about("of the break", Axis("shift", result.shifts), se="se"),
+            "se": about(repeats=True),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         data, axes = result.sample, figure.subplots()

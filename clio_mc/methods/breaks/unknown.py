@@ -23,6 +23,7 @@ from clio_mc.methods.breaks.shifts import (
     draw_breaks,
     margins,
 )
+from clio_mc.results.labels import PERIOD, Axis, Labels, about
 from clio_mc.results.result import Result
 
 Trim = Annotated[float, Field(ge=0, lt=0.5)]
@@ -106,6 +107,17 @@ class UnknownBreaks(Search):
             "break_period": periods if len(breaks) == 2 else periods[0],
             **self._estimates(data.values[:, 0], data.layout, breaks, values["lags"]),
             "profile": np.array([by_anchor, by_date]) if len(breaks) == 2 else by_date,
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        return {**super()._labels(result), **self.break_labels(result)}
+
+    def break_labels(self, result: Result) -> Labels:
+        each = [Axis("break", 1)] * (len(self._models) == 2)
+        return {
+            "coefficients": about("of the breaks", Axis("shift", result.shifts), se="se"),
+            "break_index": about("its place in the sample, from 1", *each),
+            "profile": about("the t-ratio with a break there", *each, PERIOD),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:

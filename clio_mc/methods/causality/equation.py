@@ -20,6 +20,8 @@ from clio_mc.methods.systems.model import require_rows
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, autoregression, trend_basis
 from clio_mc.processes.base import Process
 from clio_mc.processes.linear import VAR
+from clio_mc.results.labels import Labels, about
+from clio_mc.results.result import Result
 
 _FORMS = {"levels": LEVELS, "differences": DIFFERENCES, "ecm": ECM}
 
@@ -142,3 +144,13 @@ class Causality(Directed):
     def _shorter_searches(self, layout: Layout) -> Iterable[Self]:
         most = self.max_lags or schwert_lags(layout.length, 4)
         return (self.with_options(max_lags=lags) for lags in reversed(range(1, most)))
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            "statistic": about("F"),
+            "short_run": about("the lags alone"),
+            "adjustment": about("t-ratio of the ecm"),
+            "fpe_without": about("final prediction error without the causing variables"),
+            "fpe_with": about("and with them"),
+            "wald_nominal_pvalue": about("chi-square, which ignores the choice of lags"),
+        }

@@ -12,6 +12,7 @@ from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.smoothing import smoothing, smoothing_cost
 from clio_mc.methods.systems.fmvar import LevelsVAR
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression, autoregression_cost
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 _TESTS = {"f_ols": "F-OLS", "wald_fm": "W-FM"}
@@ -28,7 +29,7 @@ class CausalityTable(LevelsVAR):
 
     name = "causality_table"
     title = "Block tests of Granger causality"
-    _hypotheses = ("in [i, j], no lag of variable j enters equation i", "some lag does")
+    _hypotheses = ("no lag of the block's variable enters the equation", "some lag does")
     variable_range = (2, None)
 
     def _plan(self, layout: Layout) -> Plan:
@@ -67,6 +68,15 @@ class CausalityTable(LevelsVAR):
             for j, block in names
         ]
         return {"table": table}
+
+    def _labels(self, result: Result) -> Labels:
+        names = result.sample.layout.names
+        pairs = Axis("equation", names), Axis("block", names)
+        return {
+            "f_ols": about("F test, by least squares", *pairs),
+            "wald_fm": about("Wald test, by FM-VAR", *pairs),
+            "table": about(repeats=True),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         names, plan = result.sample.layout.names, self.plan(result.sample.layout)

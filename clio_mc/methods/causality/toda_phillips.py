@@ -14,6 +14,8 @@ from clio_mc.methods.systems.direction import Directed
 from clio_mc.methods.systems.johansen import trace_critical_values
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.terms import autoregression_cost
+from clio_mc.results.labels import Axis, Labels, about
+from clio_mc.results.result import Result
 
 _HYPOTHESES = ("no causality", "short run", "alpha", "beta", "long run")
 _JOINT, _SHORT_RUN, _ALPHA, _BETA, _LONG_RUN = range(5)
@@ -118,6 +120,14 @@ class TodaPhillips(Directed, CointegratedVAR):
             if count
         ]
         return {"steps": steps} | super()._report(data, values)
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            "statistic": about("-2 log p"),
+            "walds": about("", Axis("null", _HYPOTHESES), repeats=True),
+            "steps": about("the tests that apply at this rank"),
+            "rank": about("cointegrating relations"),
+        }
 
 
 def _pvalues(walds: Floats, df: Floats) -> Floats:

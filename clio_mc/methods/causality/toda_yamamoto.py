@@ -12,10 +12,12 @@ from clio_mc.core.options import Positive
 from clio_mc.core.plan import Plan, count
 from clio_mc.inference.nulls import Null
 from clio_mc.methods.systems.direction import Directed
-from clio_mc.methods.systems.fmvar import wald_outputs
+from clio_mc.methods.systems.fmvar import WALD_LABELS, wald_outputs
 from clio_mc.methods.systems.granger import Granger
 from clio_mc.methods.systems.model import require_rows
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, autoregression
+from clio_mc.results.labels import Labels
+from clio_mc.results.result import Result
 
 
 class TodaYamamoto(Directed):
@@ -60,3 +62,6 @@ class TodaYamamoto(Directed):
         length, size = data.values.shape
         design = autoregression(length, self.trend, self.order - 1, range(size))
         return self._without_causality(data, scheme, design)
+
+    def _labels(self, result: Result) -> Labels:
+        return WALD_LABELS

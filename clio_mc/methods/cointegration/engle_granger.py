@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from clio_kernels.cointegration.engle_granger import engle_granger, error_correction
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Count
@@ -16,8 +14,10 @@ from clio_mc.methods.cointegration.static import (
     regression_cost,
     term_names,
 )
-from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression, autoregression_cost, polynomial
+from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression, autoregression_cost
 from clio_mc.methods.unitroot.lags import Augmented
+from clio_mc.results.axes import period_axis
+from clio_mc.results.labels import PERIOD, Axis, Labels, about
 from clio_mc.results.result import Result
 
 
@@ -25,8 +25,8 @@ class EngleGranger(CointegratingRegression, Augmented):
     """Engle and Granger (1987): the ADF test, with no deterministic terms, on the residuals of
     the first column's regression on the others and on `trend`.
 
-    Results: `statistic` (tau), `normalized_bias`, `lags`, `nobs`, and the `coefficients` of
-    `regressors`. The plot shows the residuals.
+    Results: `statistic` (tau), `normalized_bias`, `lags`, `nobs`, the `coefficients` of
+    `regressors`, and the `residuals`, which the plot shows.
     """
 
     name = "engle_granger"
@@ -46,14 +46,13 @@ class EngleGranger(CointegratingRegression, Augmented):
         design = autoregression(layout.length, "n", lags)
         return Plan(engle_granger.bind(terms, design, self._rule), outputs, cost)
 
+    def _labels(self, result: Result) -> Labels:
+        return {**super()._labels(result), "statistic": about("tau")}
+
     def _plot(self, result: Result, figure: Any) -> None:
-        values, layout = result.sample
-        regressors = np.column_stack([values[:, 1:], polynomial(self.trend, layout.length).T])
-        axes = figure.subplots()
-        axes.plot(values[:, 0] - regressors @ result.coefficients)
+        layout, axes = result.sample.layout, figure.subplots()
+        axes.plot(period_axis(axes, layout), result.residuals)
         axes.axhline(0, color="0.6", linewidth=0.8)
-        ticks = np.unique(np.linspace(0, layout.length - 1, 6).astype(int))
-        axes.set_xticks(ticks, [layout.period(row) for row in ticks], parse_math=False)
         axes.set_ylabel(f"{layout.names[0]} less its long-run value", parse_math=False)
 
 
@@ -64,8 +63,8 @@ class ErrorCorrection(CointegratingRegression):
 
     The terms are the differences of those in `trend`, and a constant unless it is "n".
     Results: `coefficients` and `se` of `regressors`, of which the first is a; `sigma2`;
-    `long_run`, the first step's coefficients; `nobs`; and `statistic`, the t-ratio of a. With
-    Δx[t] in the model, that is a test of no cointegration if x is weakly exogenous.
+    the first step's coefficients, `long_run`, and `residuals`; `nobs`; and `statistic`, the t-ratio
+    of a. With Δx[t] in the model, that is a test of no cointegration if x is weakly exogenous.
     """
 
     name = "error_correction"
@@ -100,10 +99,26 @@ class ErrorCorrection(CointegratingRegression):
         return Plan(bound, outputs, regression_cost(length, size) + regression_cost(length, width))
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
-        names = data.layout.names
+        names, static = data.layout.names, self._regression(data, values["long_run"])
         current = [f"Δ{name}" for name in names[1:]] if self.contemporaneous else []
         past = [f"Δ{name}(-{lag + 1})" for lag in range(self.lags) for name in names]
         return {
             "regressors": ["ecm(-1)", *current, *past, *term_names(dynamic_trend(self.trend))],
-            "long_run_regressors": super()._report(data, values)["regressors"],
+            "long_run_regressors": static["regressors"],
+            "residuals": static["residuals"],
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        name = result.sample.layout.names[0]
+        return {
+            "statistic": about("t-ratio of ecm(-1)"),
+            "coefficients": about(
+                f"regression of Δ{name}", Axis("regressor", result.regressors), se="se"
+            ),
+            "long_run": about(
+                f"first step, the regression of {name}",
+                Axis("regressor", result.long_run_regressors),
+            ),
+            "residuals": about("of the first step", PERIOD),
+            "lags": about("lagged differences"),
         }

@@ -25,6 +25,8 @@ from clio_mc.methods.unitroot.windows import lag_window, window_cost
 from clio_mc.processes.base import Process
 from clio_mc.processes.linear import RandomWalk
 from clio_mc.processes.panels import NullUnits
+from clio_mc.results.labels import Axis, Labels, about
+from clio_mc.results.result import Result
 
 NAMES = ("panel_v", "panel_rho", "panel_t", "panel_adf", "group_rho", "group_t", "group_adf")
 # Each statistic over √N is a product of the averaged components, raised to these powers.
@@ -138,6 +140,17 @@ class Pedroni(Augmented):
         draws = np.clip(_BUDGET_NANOSECONDS / self._unit(layout)[1], _FEWEST_DRAWS, _MOST_DRAWS)
         alone = self.with_options(standardize=False, demean=False)
         return _simulated_moments(alone, layout.length, int(draws))
+
+    def _labels(self, result: Result) -> Labels:
+        statistic = Axis("statistic", NAMES)
+        return {
+            "components": about(
+                "the units' averages that make up the statistics", Axis("component"), printed=False
+            ),
+            "means": about("each statistic's simulated mean term", statistic),
+            "variances": about("its variance", statistic),
+            "by_unit": about("each unit's own tests"),
+        }
 
 
 def moments(components: Floats) -> tuple[Floats, Floats]:

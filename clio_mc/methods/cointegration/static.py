@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from clio_kernels.cointegration.regression import Polynomial
-from clio_mc.core.layout import Data, Layout
+from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output
 from clio_mc.methods.base import Method
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, orthonormal, polynomial
+from clio_mc.results.labels import PERIOD, Axis, Labels, about
+from clio_mc.results.result import Result
 
 NO_COINTEGRATION = ("the series are not cointegrated", "the regression's errors are stationary")
 
@@ -55,4 +57,24 @@ class CointegratingRegression(Method):
         return Output(name, (self._width(layout),))
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
-        return {"regressors": [*data.layout.names[1:], *term_names(self.trend)]}
+        return self._regression(data, values["coefficients"])
+
+    def _regression(self, data: Data, coefficients: Floats) -> dict[str, Any]:
+        (values, layout), slopes = data, data.layout.dimension - 1
+        terms = coefficients[slopes:] @ polynomial(self.trend, layout.length)
+        return {
+            "regressors": [*layout.names[1:], *term_names(self.trend)],
+            "residuals": values[:, 0] - values[:, 1:] @ coefficients[:slopes] - terms,
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **super()._labels(result),
+            "coefficients": about(
+                f"regression of {result.sample.layout.names[0]}",
+                Axis("regressor", result.regressors),
+                se="se",
+            ),
+            "residuals": about("of the cointegrating regression", PERIOD),
+            "long_run_variance": about("of the errors, given the changes in the regressors"),
+        }

@@ -11,6 +11,8 @@ from clio_mc.core.options import Count, Positive
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.terms import autoregression_cost
+from clio_mc.results.labels import Axis, Labels, about
+from clio_mc.results.result import Result
 
 _TESTS = {
     "autocorrelation": kernels.AUTOCORRELATION,
@@ -131,6 +133,15 @@ class VARDiagnostics(CointegratedVAR):
         if "statistics_pvalue" in values:
             report["pvalues"] = values["statistics_pvalue"]
         return report
+
+    def _labels(self, result: Result) -> Labels:
+        equation = Axis("equation", result.get("equations", ()))
+        return {
+            "statistic": about(self.test),
+            "statistics": about("each equation alone", equation),
+            "pvalues": about("", equation, repeats=True),
+            "lags": about("of the residuals"),
+        }
 
 
 def _rao(size: int, spare: int, lags: int) -> _Laws:

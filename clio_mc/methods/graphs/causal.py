@@ -12,6 +12,7 @@ from clio_mc.core.options import OneOrMore, Positive
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.graphs.independence import GraphicalVAR
 from clio_mc.methods.graphs.search import Dag, best_dags, log_residual, reversible
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 if TYPE_CHECKING:
@@ -134,6 +135,17 @@ class CausalGraph(GraphicalVAR):
             "alternatives": graphs[1:],
             "ranking": ranking,
             "table": graphs[0].table(),
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        pairs = Axis("equation", result.sample.layout.names), Axis("node", result.nodes)
+        return {
+            "coefficients": about("of the best graph", *pairs, se="se", transposed=True),
+            "arrows": about("1 where it has an arrow", *pairs, printed=False),
+            "table": about("its arrows"),
+            "ranking": about("the best graphs, and how each differs from the first"),
+            "deviance": about("against the full VAR"),
+            **dict.fromkeys(("graph", "independence_graph", "alternatives"), about(repeats=True)),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:

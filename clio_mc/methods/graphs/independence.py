@@ -11,6 +11,7 @@ from clio_mc.core.options import Count, Share
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.base import Method
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, trend_basis
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 if TYPE_CHECKING:
@@ -115,6 +116,18 @@ class IndependenceGraph(GraphicalVAR):
             "nodes": self._nodes(data.layout),
             "graph": graph,
             "table": graph.table(),
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        pairs = Axis("variable", result.sample.layout.names), Axis("node", result.nodes)
+        return {
+            "partial_correlations": about("given all other nodes", *pairs, transposed=True),
+            "t_ratios": about("of the partial correlations", *pairs, printed=False),
+            "pvalues": about("of those t-ratios", *pairs, printed=False),
+            "links": about("1 where they are significant", *pairs, printed=False),
+            "table": about("the links"),
+            "threshold": about("the least partial correlation that makes a link"),
+            "graph": about(repeats=True),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:

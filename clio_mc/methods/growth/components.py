@@ -13,6 +13,7 @@ from clio_mc.methods.growth.covariances import PARAMETERS, covariogram, implied
 from clio_mc.methods.growth.panel import Blocks, GrowthMethod
 from clio_mc.methods.growth.system import fit_system
 from clio_mc.methods.maximise import maximise, with_gradient
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 Metric = Callable[[Floats], Floats]
@@ -125,6 +126,19 @@ class GrowthComponents(GrowthMethod):
             for name, estimate, se in zip(names, values["coefficients"], values["se"], strict=True)
         ]
         return super()._report(data, values) | {"parameters": names, "table": table}
+
+    def _labels(self, result: Result) -> Labels:
+        lag = Axis("lag")
+        return {
+            **super()._labels(result),
+            "coefficients": about("of the shocks", Axis("parameter", result.parameters), se="se"),
+            "table": about(repeats=True),
+            "covariogram": about("mean over the periods", lag),
+            "stability_pvalues": about("that it is the same in all", lag),
+            **dict.fromkeys(
+                ("covariogram_min", "covariogram_max", "fitted_covariogram"), about("", lag)
+            ),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         axes, lags = figure.subplots(), np.arange(len(result.covariogram))

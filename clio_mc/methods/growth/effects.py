@@ -12,6 +12,7 @@ from clio_mc.inference.nulls import Null
 from clio_mc.methods.growth import system as systems
 from clio_mc.methods.growth.bootstrap import wild_nulls
 from clio_mc.methods.growth.panel import Blocks, GrowthMethod
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 ESTIMATORS = ("ols", "md", "gls")
@@ -104,6 +105,16 @@ class GrowthEffects(GrowthMethod):
             for e, name in enumerate(ESTIMATORS)
         ]
         return report | {"significant_periods": significant, "table": table}
+
+    def _labels(self, result: Result) -> Labels:
+        term = Axis("term", result.terms)
+        by_estimator = about("", Axis("estimator", ESTIMATORS), term, repeats=True)
+        return {
+            **super()._labels(result),
+            **dict.fromkeys(("mean_effects", "t_ratios", "quasi_t_ratios"), by_estimator),
+            "significant_periods": about("those with a t-ratio beyond 1.96", term),
+            "table": about("mean effects; quasi_t allows for their varying over time"),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         systems.plot_coefficients(result, figure)

@@ -14,6 +14,7 @@ from clio_mc.inference.nulls import Null
 from clio_mc.methods.growth import system as systems
 from clio_mc.methods.growth.bootstrap import wild_nulls
 from clio_mc.methods.growth.panel import Blocks, GrowthMethod, first_dependent
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 
@@ -123,6 +124,17 @@ class GrowthIV(GrowthMethod):
         rows = zip(blocks.terms, values["mean_effects"], values["t_ratios"], strict=True)
         table = [{"term": term, "effect": effect, "t": t} for term, effect, t in rows]
         return super()._report(data, values) | {"instrumented": names, "table": table}
+
+    def _labels(self, result: Result) -> Labels:
+        term, instrumented = Axis("term", result.terms), Axis("instrumented", result.instrumented)
+        return {
+            **super()._labels(result),
+            **dict.fromkeys(("mean_effects", "t_ratios"), about("", term, repeats=True)),
+            "statistic": about("Durbin-Wu-Hausman"),
+            "first_stage": about("regressions on the instruments", instrumented, term),
+            "first_stage_t": about("their t-ratios", instrumented, term),
+            "table": about("mean effects"),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         systems.plot_coefficients(result, figure)

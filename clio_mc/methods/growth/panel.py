@@ -11,6 +11,8 @@ from clio_mc.core.options import Label, Positive
 from clio_mc.core.plan import Plan
 from clio_mc.data.checks import require_scale
 from clio_mc.methods.base import Method
+from clio_mc.results.labels import Axis, Labels, about
+from clio_mc.results.result import Result
 
 
 class Blocks(NamedTuple):
@@ -146,6 +148,17 @@ class GrowthMethod(Method):
         report = {"terms": blocks.terms, "periods": self._periods(data.layout)}
         dropped = [unit for unit in self._blocks(data.layout).units if unit not in blocks.units]
         return report | ({"dropped": dropped} if self.drop_incomplete else {})
+
+    def _labels(self, result: Result) -> Labels:
+        term = Axis("term", result.terms)
+        return {
+            "coefficients": about(
+                "of each period's regression", Axis("period", result.periods), term, se="se"
+            ),
+            "constancy": about("each term's effect is the same in every period", term),
+            "nobs": about("units"),
+            "periods": about(repeats=True),
+        }
 
 
 def first_dependent(columns: Floats) -> int | None:

@@ -14,10 +14,12 @@ from clio_mc.core.options import Count
 from clio_mc.core.plan import Output
 from clio_mc.methods.maximise import information_criteria, maximise
 from clio_mc.processes.fractional import filter_reach, largest_root
+from clio_mc.results.labels import Axis, Labels, about
 
 Order = Annotated[Count, Field(le=24)]
 _LARGEST_ROOT = 0.999
 _AT_BOUND = 1e-4
+LABELS: Labels = {"ar": about("", Axis("lag", 1)), "ma": about("", Axis("lag", 1))}
 
 
 class Model(NamedTuple):

@@ -19,6 +19,7 @@ from clio_mc.methods.maximise import information_criteria
 from clio_mc.methods.memory import arma
 from clio_mc.methods.memory.semiparametric import band, band_cost, plot_periodogram
 from clio_mc.methods.terms import trend_basis
+from clio_mc.results.labels import PERIOD, Labels, about
 from clio_mc.results.result import Result
 
 _MOST_D = 0.4999  # the variance is infinite at ½
@@ -48,6 +49,13 @@ class _Parametric(Method):
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         return self._model.report(values["d"] - self._integration, values)
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **arma.LABELS,
+            "d": about("order of integration", se="se"),
+            "values": about("the fractional difference", PERIOD),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         x = np.diff(result.sample.values[:, 0], self._integration)

@@ -17,6 +17,7 @@ from clio_mc.methods.smoothing import schwert_lags
 from clio_mc.methods.terms import orthonormal, trend_basis
 from clio_mc.processes.base import Process
 from clio_mc.processes.linear import ARMA
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 _SMALLEST = 8
@@ -47,6 +48,15 @@ class _Scaling(Method):
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         return {"scales": np.array(self._sizes(data.layout))}
+
+    def _labels(self, result: Result) -> Labels:
+        scale = Axis("block size", result.scales.tolist())
+        return {
+            "d": about("order of integration"),
+            "hurst": about("Hurst exponent, d + 1/2"),
+            "fluctuations": about(self._measure, scale),
+            "scales": about("", scale, repeats=True),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         axes, logs = figure.subplots(), np.log(result.scales)

@@ -18,6 +18,7 @@ from clio_mc.methods.memory.arma import fourier_frequencies, log_gain, ordinates
 from clio_mc.methods.terms import trend_basis
 from clio_mc.processes.base import Process
 from clio_mc.processes.fractional import ARFIMA, Memory
+from clio_mc.results.labels import Labels, about
 from clio_mc.results.result import Result
 
 _FEWEST = 3
@@ -76,6 +77,13 @@ class _LowFrequency(Method):
     def _limits(self, layout: Layout, plan: Plan) -> Laws:
         """Normal for d between -½ and ¾ (Robinson 1995; Velasco 1999), or 1 more if modified."""
         return {"statistic": [NORMAL]} if -0.5 < self.d0 - self.modified < 0.75 else {}
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            "d": about("order of integration", se="se"),
+            "m": about("frequencies used"),
+            "se_asymptotic": about("the standard error behind the statistic"),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         x = np.diff(result.sample.values[:, 0], int(self.modified))

@@ -18,6 +18,8 @@ from clio_mc.inference.limits import file_stem, limiting_law
 from clio_mc.methods.panels.base import AugmentedPanel, Calibrated, WindowedPanel
 from clio_mc.methods.panels.spans import Spans
 from clio_mc.methods.terms import Trend
+from clio_mc.results.labels import Labels, about
+from clio_mc.results.result import Result
 
 _HYPOTHESES = ("every unit has a unit root", "some units are stationary")
 # A unit's p-value is interpolated between quantiles at these normal scores.
@@ -67,6 +69,14 @@ class ImPesaranShin(AugmentedPanel, Calibrated):
 
     def _summarise(self, draws: Arrays) -> Floats:
         return np.array([draws["t_bar"].mean(), draws["t_bar"].var()])
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **super()._labels(result),
+            "t_bar": about("mean of the units' t-ratios"),
+            "mean_t": about("mean of one under the null"),
+            "var_t": about("its variance"),
+        }
 
 
 class _Fisher(Calibrated):

@@ -24,6 +24,7 @@ from clio_mc.methods.unitroot.lags import Augmented
 from clio_mc.methods.unitroot.windows import Windowed, window_cost
 from clio_mc.processes.base import Process
 from clio_mc.processes.panels import NullUnits
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 # An error in a unit's mean is magnified by √N, so the draws grow with the units. These
@@ -105,6 +106,17 @@ class PanelTest(Method):
         return {
             "asymptotic_pvalue": float(limit.pvalue(values["statistic"], self._tail)),
             "unit_lengths": np.isfinite(data.values).sum(axis=0),
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        unit = Axis("unit", result.sample.layout.names)
+        return {
+            "unit_statistics": about("each unit's own test", unit),
+            **dict.fromkeys(
+                ("unit_lags", "unit_lengths", "unit_pvalues", "unit_pvalue_is_bound"),
+                about("", unit),
+            ),
+            "asymptotic_pvalue": about("of the statistic, by its textbook limit"),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:

@@ -18,6 +18,8 @@ from clio_mc.methods.panels.base import AugmentedPanel, Calibrated
 from clio_mc.methods.panels.spans import Spans
 from clio_mc.methods.smoothing import Kernel
 from clio_mc.methods.unitroot.windows import lag_window, window_cost
+from clio_mc.results.labels import Labels, about
+from clio_mc.results.result import Result
 
 _HYPOTHESES = ("every unit has a unit root", "every unit is stationary, with the same root")
 _DIFFERENCED = {"n": "n", "c": "n", "ct": "c"}  # what differencing leaves of the terms
@@ -90,6 +92,16 @@ class LevinLinChu(AugmentedPanel, Calibrated):
 
     def _summarise(self, draws: Arrays) -> Floats:
         return pooled_moments(draws)
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **super()._labels(result),
+            "delta": about("the common root less 1", se="se"),
+            "t_delta": about("the pooled t-ratio, unadjusted"),
+            "s_n": about("mean ratio of long-run to short-run standard deviations"),
+            "mu_star": about("adjustment of the mean"),
+            "sigma_star": about("and of the standard deviation"),
+        }
 
 
 def pooled_moments(draws: Arrays) -> Floats:

@@ -9,8 +9,10 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import plot_trend_and_cycle
+from clio_mc.methods.memory.arma import LABELS as ARMA_LABELS
 from clio_mc.methods.memory.arma import Model, Order, exact_cost, fit_exact, variance_of
 from clio_mc.methods.structural.kalman import Filter, Matrices
+from clio_mc.results.labels import PERIOD, Axis, Labels, about
 from clio_mc.results.result import Result
 
 _RESPONSE_HORIZON = 40
@@ -53,6 +55,16 @@ class _Arima(Method):
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         report = self._model.report(0.0, values)
         return report | ({"se": np.nan} if np.isnan(report.get("ma_se", 0)).any() else {})
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **ARMA_LABELS,
+            "a1": about("lasting effect of a unit shock", se="se"),
+            "ratio": about("the variance ratio that this implies"),
+            "response": about("of the level to a unit shock", Axis("lag")),
+            "trend": about("", PERIOD),
+            "cycle": about("", PERIOD),
+        }
 
 
 class CampbellMankiw(_Arima):

@@ -11,6 +11,7 @@ from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.base import Method
 from clio_mc.methods.persistence.windows import Span, Window, lag_window, window_width
 from clio_mc.results.axes import plot_with_band
+from clio_mc.results.labels import Labels, about
 from clio_mc.results.result import Result
 
 
@@ -54,6 +55,12 @@ class VarianceRatio(Method):
         compute = variance_ratio.bind(q, self.trend == "c", self.overlap, correction, variance)
         return Plan(compute, outputs, n * (0.4 if variance else 0.6 + 0.04 * q))
 
+    def _labels(self, result: Result) -> Labels:
+        return {
+            "ratio": about("1 for a random walk"),
+            "se": about("its standard error under the null"),
+        }
+
     def _plot(self, result: Result, figure: Any) -> None:
         horizons, ratios, se = _profile(result, "horizon", self.horizon)
         axes = figure.subplots()
@@ -89,6 +96,12 @@ class Cochrane(Method):
         outputs = [*map(Output, ("ratio", "se", "a1")), count("bandwidth", k), count("nobs", n)]
         compute = cochrane.bind(lag_window("bartlett", k), n / (n - k) if self.debiased else 1.0)
         return Plan(compute, outputs, n * (0.4 + 0.04 * k))
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            "ratio": about("V", se="se"),
+            "a1": about("the lasting effect of a unit shock that this implies"),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         axes = figure.subplots()

@@ -12,6 +12,7 @@ from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import panels_over_time, series_name
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, polynomial, trend_basis
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 
@@ -64,6 +65,17 @@ class StaticRegression(Method):
         return {
             "regressors": [*names, *["1", "t", "t²"][: POLYNOMIAL_TERMS[self.trend]]],
             "suspect": values["durbin_watson"] < values["r_squared"],
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        layout = result.sample.layout
+        name = layout.names[layout.variable(self.dependent)]
+        return {
+            "statistic": about(f"t-ratio of {result.regressors[0]}"),
+            "coefficients": about(
+                f"regression of {name}", Axis("regressor", result.regressors), se="se"
+            ),
+            "suspect": about("whether Durbin-Watson is below R²"),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:

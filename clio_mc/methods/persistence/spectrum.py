@@ -12,6 +12,7 @@ from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.base import Method
 from clio_mc.methods.persistence.windows import Window, lag_window, window_width
 from clio_mc.methods.terms import trend_basis
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 
@@ -65,6 +66,15 @@ class Spectrum(Method):
         return {
             "frequencies": np.linspace(0, np.pi, len(density)),
             "at_bound": bool(density[peak] < density[peak - 1]),
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        frequency = Axis("frequency", result.frequencies.tolist())
+        return {
+            "period": about("of the cycle at the peak"),
+            "frequency": about("in radians"),
+            "density": about("1 for white noise", frequency),
+            "frequencies": about("", frequency, repeats=True),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:

@@ -15,6 +15,8 @@ from clio_mc.core.options import Share
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.breaks.search import Search
 from clio_mc.methods.smoothing import schwert_lags
+from clio_mc.results.labels import PERIOD, Labels, about
+from clio_mc.results.result import Result
 
 
 class Windows(Search):
@@ -77,6 +79,16 @@ class Windows(Search):
             "start_period": data.layout.period(values["start_index"] - 1),
             "end_period": data.layout.period(values["end_index"] - 1),
             "profile": values.pop("profile")[0],
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **super()._labels(result),
+            "start_period": about("of the window that gave the statistic"),
+            "profile": about("t-ratio of the best window that ends there", PERIOD),
+            "critical_profile": about("its critical value", PERIOD),
+            "regimes": about("each with its order of integration"),
+            "episodes": about("explosive stretches"),
         }
 
 

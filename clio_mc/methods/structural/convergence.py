@@ -12,6 +12,7 @@ from clio_mc.methods.base import Method
 from clio_mc.methods.figures import panels_over_time
 from clio_mc.processes.base import Process
 from clio_mc.processes.components import Structural
+from clio_mc.results.labels import Labels, about
 from clio_mc.results.result import Result
 
 # The logarithms of σ² over the first Ω, and of the last Ω over the first.
@@ -52,6 +53,9 @@ class StAubyn(Method):
         noise = f" plus noise of relative variance {self.null_noise:g}" * bool(self.null_noise)
         process = Structural(sigma2_irregular=self.null_noise, dimension=layout.dimension)
         return process, f"a gap that is a Gaussian random walk{noise}"
+
+    def _labels(self, result: Result) -> Labels:
+        return {"phi": about("decay of the permanent shocks' variance", se="se")}
 
     def _plot(self, result: Result, figure: Any) -> None:
         gap = result.sample.values @ [1, -1][: result.sample.layout.dimension]

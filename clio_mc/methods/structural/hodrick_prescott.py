@@ -12,6 +12,7 @@ from clio_mc.core.plan import Output, Plan
 from clio_mc.data.checks import require_noise
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import plot_trend_and_cycle
+from clio_mc.results.labels import PERIOD, Labels, about
 from clio_mc.results.result import Result
 
 
@@ -68,6 +69,9 @@ class HPFilter(Method):
 
     def _check(self, data: Data) -> None:
         require_noise(data, [0])
+
+    def _labels(self, result: Result) -> Labels:
+        return {"trend": about("", PERIOD), "cycle": about("", PERIOD)}
 
     def _plot(self, result: Result, figure: Any) -> None:
         plot_trend_and_cycle(result, figure)

@@ -19,6 +19,7 @@ from clio_mc.methods.structural.components import describe, plot_components
 from clio_mc.methods.structural.estimation import KINDS, Intervention, Sample
 from clio_mc.methods.structural.model import Model, is_variance, parameter_names
 from clio_mc.methods.terms import polynomial
+from clio_mc.results.labels import PERIOD, Labels, about
 from clio_mc.results.result import Result
 
 
@@ -201,6 +202,18 @@ class Structural(Method):
         chosen = [Intervention(row, KINDS[kind]) for row, kind in marked]
         limits = {"at_bound": model.is_at_bound(fixed)} if self.cycle else {}
         return limits | describe(sample, chosen, data.layout)
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **{
+                name: about("", PERIOD)
+                for name, value in result.items()
+                if isinstance(value, np.ndarray)
+            },
+            "residuals": about("standardised prediction errors", PERIOD),
+            "r_squared": about("against a random walk with drift"),
+            "period": about("of the cycle"),
+        }
 
     def _plot(self, result: Result, figure: Any) -> None:
         plot_components(result, figure)

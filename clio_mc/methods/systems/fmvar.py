@@ -23,6 +23,8 @@ from clio_mc.methods.terms import (
     autoregression_cost,
 )
 from clio_mc.processes.errors import rectangular
+from clio_mc.results.labels import Axis, Labels, about
+from clio_mc.results.result import Result
 
 
 class LevelsVAR(JointlySmoothed):
@@ -65,6 +67,9 @@ class LevelsVAR(JointlySmoothed):
             wanted = range(size)
         span = Span(min(wanted), max(wanted) + 1) if modified else Span(0, 0)
         return var_wald.bind(design, hypothesis, span, settings, term_weights), cost
+
+
+WALD_LABELS: Labels = {"statistic": about("wald / df")}
 
 
 def wald_outputs(df: int, law: StandardLaw | None = None) -> list[Output]:
@@ -125,3 +130,17 @@ class FMVAR(LevelsVAR):
         changes = [f"Δ{name}(-{lag})" for lag in range(1, self.order) for name in names]
         terms = term_names(self.trend)
         return {"regressors": [*changes, *(f"{name}(-1)" for name in names), *terms]}
+
+    def _labels(self, result: Result) -> Labels:
+        equation = Axis("equation", result.sample.layout.names)
+        return {
+            **WALD_LABELS,
+            "coefficients": about(
+                "of the levels VAR",
+                equation,
+                Axis("regressor", result.regressors),
+                se="se",
+                transposed=True,
+            ),
+            "sigma": about("covariance of the errors", equation, equation),
+        }

@@ -12,8 +12,10 @@ from clio_mc.core.layout import Data, Layout
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.inference.nulls import Null
 from clio_mc.methods.systems.direction import Directed
-from clio_mc.methods.systems.fmvar import LevelsVAR, wald_outputs
+from clio_mc.methods.systems.fmvar import WALD_LABELS, LevelsVAR, wald_outputs
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression
+from clio_mc.results.labels import Labels, about
+from clio_mc.results.result import Result
 
 
 class Granger(Directed, LevelsVAR):
@@ -66,3 +68,10 @@ class Granger(Directed, LevelsVAR):
             system = fisher_f(values["df"], values["df_denom_system"])
             report["pvalue_system"] = float(system.pvalue(values["statistic"], "right"))
         return report
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **WALD_LABELS,
+            "df_denom_system": about("those of the whole system"),
+            "pvalue_system": about("of the F ratio, with those degrees of freedom"),
+        }

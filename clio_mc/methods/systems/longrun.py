@@ -5,6 +5,8 @@ from clio_mc.core.layout import Layout
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.smoothing import Bandwidth, JointlySmoothed, Kernel, smoothing, smoothing_cost
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, trend_basis
+from clio_mc.results.labels import Axis, Labels, about
+from clio_mc.results.result import Result
 
 
 class LongRunCovariance(JointlySmoothed):
@@ -39,3 +41,10 @@ class LongRunCovariance(JointlySmoothed):
         return Plan(
             bound, [*outputs, count("nobs", length)], smoothing_cost(settings, length, size)
         )
+
+    def _labels(self, result: Result) -> Labels:
+        variable = Axis("variable", result.sample.layout.names)
+        return {
+            "covariance": about("over all lags and leads", variable, variable),
+            "one_sided": about("over lags from 0", variable, Axis("lagged", variable.labels)),
+        }

@@ -19,6 +19,8 @@ from clio_mc.methods.terms import (
     autoregression,
     autoregression_cost,
 )
+from clio_mc.results.labels import Axis, Labels, about
+from clio_mc.results.result import Result
 
 _MODIFIED_RANK_WEIGHT = 1.7
 
@@ -69,6 +71,12 @@ class VAROrder(_Selection):
         outputs = [count("order"), Output("criteria", (self.max_order + 1,)), count("nobs", rows)]
         return Plan(var_order.bind(design, _penalty(self.criterion, rows)), outputs, cost)
 
+    def _labels(self, result: Result) -> Labels:
+        return {
+            "order": about(f"with the least {self.criterion}"),
+            "criteria": about(self.criterion, Axis("order")),
+        }
+
 
 class OrderRank(_Selection):
     """Uysal's (chapter 4) choice of order k and cointegrating rank s, which minimises
@@ -101,3 +109,10 @@ class OrderRank(_Selection):
         return Plan(
             order_and_rank.bind(design, penalty, rank_penalty, critical_values), outputs, cost
         )
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            "order": about("of the VAR in levels"),
+            "rank": about("cointegrating relations"),
+            "criterion_value": about(self.criterion),
+        }

@@ -17,6 +17,7 @@ from clio_mc.methods.vecm.estimates import Horizon
 from clio_mc.methods.vecm.fitted import Fitted
 from clio_mc.methods.vecm.model import Restricted
 from clio_mc.results.axes import panels, period_axis
+from clio_mc.results.labels import PERIOD, Axis, Labels, about
 from clio_mc.results.result import Result
 
 _UNIT = 1 - 1e-6
@@ -97,6 +98,28 @@ class PermanentTransitory(Restricted):
             "transitory": transitory,
             "baseline": fitted.y - permanent - transitory,
             "residuals": fitted.residuals,
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        horizon = Axis("horizon")
+        variable = Axis("variable", self._variable_names(result.sample.layout))
+        return {
+            **self._estimate_labels(result.sample.layout),
+            "variance_shares": about(
+                "of permanent shocks in forecast errors", horizon, variable, printed=False
+            ),
+            "cycle_shares": about(
+                "of permanent shocks in the cycle's", horizon, variable, printed=False
+            ),
+            "permanent_responses": about(
+                "to a typical permanent shock", horizon, variable, printed=False
+            ),
+            "transitory_responses": about(
+                "to a typical transitory shock", horizon, variable, printed=False
+            ),
+            "permanent": about("the work of permanent shocks", PERIOD, variable),
+            "transitory": about("the work of transitory shocks", PERIOD, variable),
+            "baseline": about("initial values and deterministic terms", PERIOD, variable),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:

@@ -9,6 +9,8 @@ from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, Plan
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, autoregression, autoregression_cost
 from clio_mc.methods.unitroot.lags import Augmented
+from clio_mc.results.labels import Labels, about
+from clio_mc.results.result import Result
 
 
 class ADF(Augmented):
@@ -41,3 +43,6 @@ class ADF(Augmented):
         return Plan(
             adf.bind(design, self._rule), outputs, autoregression_cost(layout.length, 1, lags)
         )
+
+    def _labels(self, result: Result) -> Labels:
+        return {**super()._labels(result), "statistic": about("tau")}

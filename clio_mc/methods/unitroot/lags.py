@@ -12,6 +12,8 @@ from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, count
 from clio_mc.methods.base import Method
 from clio_mc.methods.smoothing import schwert_lags
+from clio_mc.results.labels import Labels, about
+from clio_mc.results.result import Result
 
 _RULES = {"aic": AIC, "bic": BIC, "t-stat": T_STAT, "maic": MAIC}
 
@@ -61,3 +63,6 @@ class Augmented(Method):
         most = schwert_lags(layout.length, 12) if self.max_lags is None else self.max_lags
         candidates = reversed(range(most)) if isinstance(self.lags, str) else ()
         return (self.with_options(max_lags=lags) for lags in candidates)
+
+    def _labels(self, result: Result) -> Labels:
+        return {**super()._labels(result), "lags": about("lagged differences")}

@@ -9,6 +9,8 @@ from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, count
 from clio_mc.methods.base import Method
 from clio_mc.methods.smoothing import Kernel, schwert_lags, smoothing
+from clio_mc.results.labels import Labels, about
+from clio_mc.results.result import Result
 
 # Newey and West's (1994) rates for the lags of the pilot estimate.
 _PILOT_RATES = {"bartlett": 2 / 9, "parzen": 4 / 25, "qs": 2 / 25}
@@ -49,3 +51,6 @@ class Windowed(Method):
 
     def _window_outputs(self, window: Window, rows: int) -> list[Output]:
         return [count("lags", None if window.automatic else window.lags), count("nobs", rows)]
+
+    def _labels(self, result: Result) -> Labels:
+        return {**super()._labels(result), "lags": about("lags of the long-run variance")}

@@ -4,22 +4,25 @@ import itertools
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 from clio_kernels.vecm.estimates import vecm
 from clio_mc.core.errors import InputError
 from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Floats, Layout
-from clio_mc.core.options import Count
+from clio_mc.core.options import Count, OneOrMore
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.engine.single import evaluate
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import resampled
 from clio_mc.methods.systems.restricted import explosion
 from clio_mc.methods.vecm.dynamics import DEFAULT_HORIZON, Dynamics, Shocks, derived
+from clio_mc.methods.vecm.equations import matrix_option
 from clio_mc.methods.vecm.fitted import Fitted
 from clio_mc.methods.vecm.model import KnownRank, Restricted
 from clio_mc.results.axes import panels
+from clio_mc.results.labels import PERIOD, Axis, Labels, about
 from clio_mc.results.result import Result
 
 Horizon = Annotated[Count, Field(le=10_000)]
@@ -33,16 +36,19 @@ class VECM(KnownRank):
     The top rank × rank block of `beta` is the identity, and a restricted constant or trend
     is its last row. `gamma` is [Γ1 Γ2 ...]. `sigma` and the standard errors (`alpha_se`,
     `beta_se`, ...) divide by `nobs`. On data there are also the companion `roots`,
-    `impulse_responses`, `variance_decomposition`, and the fitted model as a `process`.
+    `impulse_responses`, `variance_decomposition`, `forecasts` of the levels with their
+    `forecasts_se`, and the fitted model as a `process`.
     """
 
     name = "vecm"
     title = "Vector error-correction model"
 
     horizon: Horizon | None = None
-    """The last period of impulse responses. By default 20 on data, and none in simulations."""
+    """The last period of impulse responses and forecasts. By default 20 on data, and none in simulations."""
     shocks: Shocks = "cholesky"
     """Orthogonal in the order of the columns; Pesaran and Shin's; or one unit in one error."""
+    future_exog: tuple[OneOrMore[float], ...] = ()
+    """The values of `exog` in each period to be forecast. Without them it has no forecasts."""
 
     def _plan(self, layout: Layout, fixed: Floats | None = None) -> Plan:
         restrictions = self.resolved_restrictions(layout)
@@ -82,7 +88,43 @@ class VECM(KnownRank):
         return fitted.report(self.resolved_restrictions(data.layout).subspaces.alpha) | {
             "long_run_impact": fitted.dynamics.long_run_impact(),
             **{name: find(fitted.dynamics) for name, find in unplanned.items()},
+            **self._forecasts(fitted),
             "process": fitted.process(),
+        }
+
+    def _forecasts(self, fitted: Fitted) -> dict[str, Floats]:
+        if self.exog or self.future_exog:
+            meaning = "one for each column in exog"
+            future = matrix_option("future_exog", self.future_exog, len(self.exog), meaning)
+            return fitted.forecasts(future) if len(future) else {}
+        return fitted.forecasts(
+            np.empty((DEFAULT_HORIZON if self.horizon is None else self.horizon, 0))
+        )
+
+    def _labels(self, result: Result) -> Labels:
+        layout, root = result.sample.layout, Axis("root", 1)
+        names, estimates = self._variable_names(layout), self._estimate_labels(layout)
+        variable, shock = Axis("variable", names), Axis("shock", names)
+        return {
+            **estimates,
+            "deterministic": about(
+                "unrestricted terms",
+                estimates["alpha"].axes[0],
+                Axis("term", result.deterministic_names),
+                transposed=True,
+            ),
+            "long_run_impact": about("lasting effect of a unit error", variable, shock),
+            "roots": about("of the companion matrix", root),
+            "moduli": about("", root),
+            "forecasts": about("of the levels", Axis("periods ahead", 1), variable, printed=False),
+            "relations": about("the cointegrating relations", PERIOD, Axis("relation", 1)),
+            "impulse_responses": about(
+                f"to {self.shocks} shocks", Axis("horizon"), variable, shock
+            ),
+            "variance_decomposition": about(
+                "shares of the forecast errors", Axis("periods ahead", 1), variable, shock
+            ),
+            "process": about("the fitted model, for cm.simulate"),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:
@@ -143,3 +185,10 @@ class VECMRestriction(Restricted, VECM):
         untestable = {} if values["df"] else {"pvalue": 1.0}
         identified = self.resolved_restrictions(data.layout).identified
         return {**untestable, "identified": identified, **super()._report(data, values)}
+
+    def _labels(self, result: Result) -> Labels:
+        return {
+            **super()._labels(result),
+            "statistic": about("likelihood ratio"),
+            "identified": about("whether the restrictions tell the vectors apart"),
+        }

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from clio_mc.core.layout import Data, Floats
+from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.inference import resampling
-from clio_mc.methods.terms import POLYNOMIAL_TERMS
+from clio_mc.methods.terms import POLYNOMIAL_TERMS, dummies, polynomial
 from clio_mc.methods.vecm.dynamics import Dynamics
 from clio_mc.methods.vecm.model import KnownRank
 from clio_mc.processes.linear import VECM
@@ -67,6 +67,21 @@ class Fitted:
             "kj,jili,kl->ik", overlap, covariance.reshape(rank, size, rank, size), overlap
         )
         return np.sqrt(np.outer(np.diag(sigma), (self._solver**2).sum(axis=1)) + added)
+
+    def forecasts(self, exog: Floats) -> dict[str, Floats]:
+        """For as many periods as `exog` has rows. The errors take the parameters as known."""
+        method, dynamics, length, ahead = self._method, self.dynamics, len(self.y), len(exog)
+        powers = polynomial(method.trend, length + ahead)[:, length:]
+        seasons = dummies(Layout.unlabelled(length + ahead, 1), 0, method.seasonal, ())[:, length:]
+        free = len(powers) - method.trend.startswith("r")
+        terms = np.vstack([powers[:free], seasons, np.zeros((len(method.impulse), ahead)), exog.T])
+        restricted = dynamics.alpha @ self.values["beta"][dynamics.size :].T @ powers[free:]
+        path = np.vstack([self.y[-method.order :], (self.deterministic @ terms + restricted).T])
+        coefficients = np.hstack(dynamics.autoregression()[::-1])
+        for t in range(ahead):
+            path[t + method.order] += coefficients @ path[t : t + method.order].ravel()
+        variances = (dynamics.responses(ahead, "cholesky")[:ahead] ** 2).sum(axis=2).cumsum(axis=0)
+        return {"forecasts": path[method.order :], "forecasts_se": np.sqrt(variances)}
 
     def for_resampling(self) -> resampling.Fitted:
         order, coefficients = self._method.order, self.dynamics.autoregression()

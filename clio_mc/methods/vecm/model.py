@@ -15,6 +15,7 @@ from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.terms import autoregression_cost, dummies, polynomial
 from clio_mc.methods.vecm.equations import matrix_option, null_space, pattern_equations
 from clio_mc.methods.vecm.restrictions import Restrictions, resolve
+from clio_mc.results.labels import PERIOD, Axis, Labels, about
 
 Matrix = tuple[OneOrMore[float], ...]
 
@@ -102,6 +103,28 @@ class KnownRank(CointegratedVAR):
         rows = {"alpha": size, "beta": width, "gamma": size}
         leading = values["sigma"].shape[:-2]
         return {name: np.empty((*leading, length, 0)) for name, length in rows.items()} | values
+
+    def _estimate_labels(self, layout: Layout, *leading: Axis) -> Labels:
+        names, relation = self._variable_names(layout), Axis("relation", 1)
+        equation = Axis("equation", [f"Δ{name}" for name in names])
+        changes = [f"Δ{name}(-{lag})" for lag in range(1, self.order) for name in names]
+        terms = Axis("variable", self.beta_names(layout))
+        return {
+            "beta": about("cointegrating vectors", *leading, terms, relation),
+            "alpha": about("adjustment coefficients", *leading, equation, relation),
+            "gamma": about(
+                "short-run coefficients",
+                *leading,
+                equation,
+                Axis("regressor", changes),
+                transposed=True,
+            ),
+            "sigma": about("covariance of the errors", *leading, equation, equation),
+            "eigenvalues": about("of the reduced-rank regression", *leading, Axis("relation", 1)),
+            "loglike": about("log-likelihood", *leading),
+            "residuals": about("", PERIOD, equation),
+            "beta_names": about(repeats=True),
+        }
 
 
 class Restricted(KnownRank):

@@ -12,6 +12,7 @@ from clio_mc.core.options import Positive
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.vecm.model import Restricted
 from clio_mc.results.axes import panels, period_axis
+from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 
@@ -74,6 +75,14 @@ class RecursiveVECM(Restricted):
         return self.with_empty(data.layout, values) | {
             "beta_names": self.beta_names(data.layout),
             "periods": [data.layout.period(row) for row in self._rows(data.layout)],
+        }
+
+    def _labels(self, result: Result) -> Labels:
+        period = Axis("period", result.periods)
+        return {
+            **self._estimate_labels(result.sample.layout, period),
+            "lr": about("likelihood ratio of the restrictions", period),
+            "min_nobs": about("observations in the shortest sample"),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:
