@@ -1,7 +1,7 @@
 """Random walks, ARIMA models and vector autoregressions."""
 
 import abc
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -12,8 +12,10 @@ from clio_mc.core.layout import Floats
 from clio_mc.core.options import Count, OneOrMore, Positive, Rows
 from clio_mc.processes.base import Source
 from clio_mc.processes.errors import Shocked, covariance_root, rectangular
+from clio_mc.processes.initial import Start, stationary_start
 
 PerVariable = float | tuple[float, ...]
+Initial = Literal["zero", "stationary"] | float
 MAX_DIMENSION = 2000
 
 
@@ -56,7 +58,8 @@ class LinearProcess(Shocked):
             pattern = self.by_variable("seasonal", self.seasonal)
             mean = pattern[:, np.arange(length) % len(self.seasonal)] + (mean if len(mean) else 0)
         forcing = self._polynomial("intercept, trend or drift", self._forcing(), time)
-        return Recursion(ar, (), np.zeros((self.width, len(ar))), forcing, burn_in, 0, mean)
+        presample = np.zeros((self.width, len(ar)))
+        return Recursion(ar, (), presample, forcing, burn_in, 0, mean, np.empty((0, 0)))
 
     def _polynomial(self, name: str, terms: tuple[PerVariable, ...], time: Floats) -> Floats:
         coefficients = self.by_variable(name, terms)
@@ -118,6 +121,27 @@ class _Equation(LinearProcess):
     def _forcing(self) -> tuple[PerVariable, ...]:
         return self.intercept, self.trend
 
+    def _started(self, recursion: Recursion, initial: Initial, length: int) -> Recursion:
+        """From the stationary law, or from a multiple of its deviation away from its mean."""
+        if initial == "zero" or not len(recursion.ar) or not length:
+            return recursion
+        shocks = self.shocks(length)
+        root = shocks.factor if len(shocks.factor) else np.eye(self.width)
+        root = root * (shocks.garch[3] ** 0.5 if len(shocks.garch) else 1)
+        root = root * (shocks.volatility[0] if len(shocks.volatility) else 1)
+        forcing = self.by_variable("intercept or trend", self._forcing())
+        forcing[:, 0] -= recursion.burn_in * forcing[:, 1]
+        start, shape = self._stationary_start(recursion, root, forcing), recursion.presample.shape
+        if initial == "stationary":
+            weights = np.hstack([start.on_shocks, start.root])
+            return recursion._replace(presample=start.mean.reshape(shape), start=weights)
+        return recursion._replace(
+            presample=(start.mean + initial * start.deviations).reshape(shape)
+        )
+
+    def _stationary_start(self, recursion: Recursion, root: Floats, forcing: Floats) -> Start:
+        return stationary_start(np.asarray(recursion.ar), (), root @ root.T, forcing)
+
 
 class ARMA(_Equation):
     """y[t] = intercept + trend t + Σ ar[j] y[t-j] + e[t] + Σ ma[j] e[t-j].
@@ -132,6 +156,9 @@ class ARMA(_Equation):
     """Moving-average coefficients, from lag 1."""
     dimension: Positive = 1
     """The number of series, each with these coefficients."""
+    initial: Initial = "zero"
+    """The values before the first: zero, a draw from the stationary law, or this many stationary
+    deviations from the mean. At a unit or explosive root the level starts at zero."""
 
     @property
     def width(self) -> int:
@@ -141,7 +168,19 @@ class ARMA(_Equation):
         return np.reshape(self.ar, (-1, 1, 1)) * np.eye(self.dimension)
 
     def recursion(self, length: int, burn_in: int) -> Recursion:
-        return super().recursion(length, burn_in)._replace(ma=self.ma)
+        recursion = super().recursion(length, burn_in)._replace(ma=self.ma)
+        return self._started(recursion, self.initial, length)
+
+    def _stationary_start(self, recursion: Recursion, root: Floats, forcing: Floats) -> Start:
+        """The series share their coefficients, so one of them gives the law of all."""
+        ar = np.reshape(self.ar, (-1, 1, 1))
+        level, step = (stationary_start(ar, self.ma, np.eye(1), unit[None]) for unit in np.eye(2))
+        return Start(
+            (forcing @ [level.mean, step.mean]).ravel(),
+            np.kron(np.eye(self.dimension), level.on_shocks),
+            np.kron(root, level.root),
+            np.kron(np.linalg.norm(root, axis=1), level.deviations),
+        )
 
 
 class ARIMA(ARMA):
@@ -156,11 +195,13 @@ class ARIMA(ARMA):
 
 
 class _System(_Equation):
-    initial: Rows = ()
-    """The values before the first, as (order, variable), oldest first."""
+    initial: Rows | Initial = ()
+    """The values before the first, as (order, variable), oldest first; or as for `ARMA`."""
 
     def recursion(self, length: int, burn_in: int) -> Recursion:
         recursion = super().recursion(length, burn_in)
+        if not isinstance(self.initial, tuple):
+            return self._started(recursion, self.initial, length)
         if not self.initial:
             return recursion
         presample = rectangular("initial", self.initial, (len(recursion.ar), self.width))

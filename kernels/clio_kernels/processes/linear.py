@@ -5,7 +5,7 @@ from typing import NamedTuple
 from clio_kernels.compiler import kernel, primitive
 from clio_kernels.lanes import Matrix, RealCube, Reals, Table, Vector, Workspace, broadcast
 from clio_kernels.processes.errors import Shocks, draw_shocks
-from clio_kernels.random.normal import to_normal
+from clio_kernels.random.normal import fill_normal, to_normal
 from clio_kernels.random.streams import Stream, advance, load, save
 
 
@@ -17,6 +17,9 @@ class Recursion(NamedTuple):
     burn_in: int
     integration: int
     mean: Table  # (variable, T), added to the result; may have no rows
+    # Weights of a random part of the presample, a row for each of its values: on the moving
+    # average's presample shocks, then on as many fresh normals as there are rows. May have none.
+    start: Table
 
 
 @kernel
@@ -79,13 +82,30 @@ def _moving_average(shocks: Matrix, ma: Reals, out: Matrix) -> None:
 
 
 @primitive
+def _add_random_start(
+    stream: Stream, presample: Matrix, shocks: Matrix, start: Table, work: Workspace
+) -> None:
+    """Its normals come after the shocks, which are therefore the same whatever the start."""
+    (size, order), lags = presample.shape, shocks.shape[1]
+    sources = work.empty(start.shape[1])
+    for i in range(size):
+        for lag in range(lags):
+            sources[i * lags + lag] = shocks[i, lag]
+    fill_normal(stream, sources[size * lags :])
+    for i in range(size):
+        for lag in range(order):
+            for k in range(len(sources)):
+                presample[i, lag] += start[i * order + lag, k] * sources[k]
+
+
+@primitive
 def draw_linear(
     stream: Stream, series: Matrix, work: Workspace, shocks: Shocks, recursion: Recursion
 ) -> None:
     (size, length), order = series.shape, len(recursion.ar)
     dropped = order + recursion.burn_in
     path = work.empty((size, dropped + length)) if dropped else series
-    driven = path[:, order:]
+    driven = drawn = path[:, order:]
     if len(recursion.ma):
         drawn = work.empty((size, len(recursion.ma) + driven.shape[1]))
         draw_shocks(stream, shocks, drawn)
@@ -95,6 +115,9 @@ def draw_linear(
     add_table(driven, recursion.forcing)
     if order:
         path[:, :order] = recursion.presample
+        if len(recursion.start):
+            early = drawn[:, : len(recursion.ma)]
+            _add_random_start(stream, path[:, :order], early, recursion.start, work)
         autoregress(path, recursion.ar)
     if dropped:
         series[:] = path[:, dropped:]

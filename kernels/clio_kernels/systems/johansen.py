@@ -15,14 +15,14 @@ from clio_kernels.linalg.products import gram, transpose
 
 
 @kernel
-def johansen(series: Matrix, out: Vector, work: Workspace, design: Design) -> None:
-    """out: trace, maximum eigenvalue and λ, each for ranks 0, 1, ..."""
+def johansen(series: Matrix, out: Vector, work: Workspace, design: Design, factor: float) -> None:
+    """out: trace, maximum eigenvalue and λ, each for ranks 0, 1, ... `factor` scales the tests."""
     moments = factored_moments(series, design, False, work)
     size, rows, start = len(design.variables), series.shape[1] - design.first, moments.restricted_at
     odds = canonical_odds(moments.matrix[start:, start:], size, work)
     trace = broadcast(0.0)
     for rank in range(size - 1, -1, -1):
-        max_eigen = rows * log1p(odds[rank])
+        max_eigen = factor * rows * log1p(odds[rank])
         trace += max_eigen
         out[rank], out[size + rank] = trace, max_eigen
         out[2 * size + rank] = odds[rank] / (1.0 + odds[rank])
