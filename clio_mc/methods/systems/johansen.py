@@ -3,14 +3,16 @@
 import functools
 import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 
 from clio_kernels.systems.johansen import johansen
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
-from clio_mc.core.plan import Output, Plan, count
+from clio_mc.core.options import Share
+from clio_mc.core.plan import Arrays, Output, Plan, count
 from clio_mc.inference.limits import file_stem, limiting_law, shipped
 from clio_mc.inference.nulls import Null, Sampling, simulated_laws
 from clio_mc.inference.resampling import resampled
@@ -33,9 +35,10 @@ class Johansen(CointegratedVAR):
         Δy[t] = Π y[t-1] + Σ Γj Δy[t-j] + deterministic terms + e[t].
 
     Results: `trace`, `max_eigen` and `eigenvalues`, each with an element for rank 0, 1, ...;
-    `statistic`, the trace statistic of rank 0; and `nobs`. With p-values come `rank`, the first
-    that the trace test does not reject at 5%, and Doornik's (1998) gamma approximations to
-    the limits, `trace_gamma_pvalue` and `max_eigen_gamma_pvalue`, which ignore `exog`.
+    `statistic`, the trace statistic of rank 0; `nobs`; and `rank`, the first that the trace test
+    does not reject: by its p-values, or without them and in a simulation by its limit, where that
+    is known. With p-values come Doornik's (1998) gamma approximations to the limits,
+    `trace_gamma_pvalue` and `max_eigen_gamma_pvalue`, which ignore `exog`.
     """
 
     name = "johansen"
@@ -45,8 +48,34 @@ class Johansen(CointegratedVAR):
 
     drift: bool = True
     """Whether an unrestricted constant or trend is at work under the null, as tables assume."""
+    level: Share = 0.05
+    """Of the trace tests that choose `rank`."""
+    correction: Literal["reinsel_ahn"] | None = None
+    """Multiply the statistics by (nobs - order × variables) / nobs (Reinsel and Ahn 1992)."""
 
-    def _plan(self, layout: Layout, fixed: Floats | None = None) -> Plan:
+    def _plan(self, layout: Layout) -> Plan:
+        plan = self._tests(layout, self._factor(layout))
+        laws = self._limits(layout, plan).get("trace", ())
+        limits = np.array([law.critical_value(self.level, "right") for law in laws])
+        if not len(limits) or np.isnan(limits).any():
+            return plan
+
+        def rank(values: Arrays) -> Any:
+            rejected = np.ones(len(values["trace"]), bool)
+            found = np.zeros(len(rejected), np.int32)
+            for statistic, limit in zip(values["trace"].T, limits, strict=True):
+                rejected &= statistic > limit
+                found += rejected
+            return found
+
+        return replace(plan, outputs=[*plan.outputs, Output("rank", kind="count", derive=rank)])
+
+    def _factor(self, layout: Layout) -> float:
+        """A null is scaled as its sample is, so a correction leaves simulated p-values alone."""
+        rows = max(layout.length - self.order, 1)
+        return 1 - self.order * len(self.endogenous(layout)) / rows if self.correction else 1.0
+
+    def _tests(self, layout: Layout, factor: float, fixed: Floats | None = None) -> Plan:
         design = self._design(layout, fixed)
         size = len(design.variables)
         outputs = [
@@ -57,19 +86,21 @@ class Johansen(CointegratedVAR):
             count("nobs", layout.length - self.order),
         ]
         cost = autoregression_cost(layout.length, size, self.order - 1) + 2 * size**3
-        return Plan(johansen.bind(design), outputs, cost)
+        return Plan(johansen.bind(design, factor), outputs, cost)
 
     def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
         """For rank r, its p - r common trends, with the sample's dummies and regressors."""
-        exog = layout.variables(self.exog)
+        exog, factor = layout.variables(self.exog), self._factor(layout)
         nulls = []
         for trends in range(layout.dimension - len(exog), 0, -1):
             if values is None and exog:  # With no data to hold fixed, they are random walks too.
                 method = self.with_options(exog=range(trends, trends + len(exog)))
-                plan = method._plan(layout.with_dimension(trends + len(exog)))
+                plan = method._tests(layout.with_dimension(trends + len(exog)), factor)
             else:
                 fixed = None if values is None else values[:, exog].T
-                plan = self.with_options(exog=())._plan(layout.with_dimension(trends), fixed)
+                plan = self.with_options(exog=())._tests(
+                    layout.with_dimension(trends), factor, fixed
+                )
             dimension = trends + (len(exog) if values is None else 0)
             process, words = null_walks(self.trend, dimension, layout.length, self.drift)
             nulls.append(Null(process, plan, layout.length, words))
@@ -84,7 +115,8 @@ class Johansen(CointegratedVAR):
         layout, design = data.layout, self._design(data.layout)
         everything = range(len(design.variables))
         fixed = data.values[:, design.exog].T
-        plan = self.with_options(exog=())._plan(layout.with_dimension(len(everything)), fixed)
+        modelled = layout.with_dimension(len(everything))
+        plan = self.with_options(exog=())._tests(modelled, self._factor(layout), fixed)
         words = f"the {scheme} bootstrap of the VAR estimated under each rank"
         nulls = []
         for rank in everything:
@@ -109,7 +141,9 @@ class Johansen(CointegratedVAR):
             return {}
         from scipy.special import gammaincc
 
-        report: dict[str, Any] = {"rank": int(np.argmax([*(values["trace_pvalue"] > 0.05), True]))}
+        report: dict[str, Any] = {
+            "rank": int(np.argmax([*(values["trace_pvalue"] > self.level), True]))
+        }
         for test in _TESTS:
             shape, rate = _gamma_laws(limit_stem(self.trend, self.drift), test, len(values[test]))
             report[f"{test}_gamma_pvalue"] = gammaincc(shape, rate * values[test])

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from clio_kernels.compiler import Kernel
 from clio_kernels.unitroot.gls import Gls, dfgls, ng_perron, point_optimal
+from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Layout
 from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, Plan
@@ -31,12 +33,14 @@ class _Gls(Augmented):
     """Lagged differences: a number, or the rule that chooses it."""
     trend: Literal["c", "ct"] = "c"
     """Deterministic terms: a constant, or a linear trend as well."""
+    c_bar: Annotated[float, Field(le=0)] | None = None
+    """Detrend at the root 1 + c_bar/T. By default -7, or -13.5 with a trend."""
 
     def _gls_plan(
         self, layout: Layout, kernel: Kernel, tests: Sequence[str], fitted: str, chosen_on: str
     ) -> Plan:
         """The ADF regression has the terms `fitted`; its lags are chosen net of `chosen_on`."""
-        length, c = layout.length, _C_BAR[self.trend]
+        length, c = layout.length, _C_BAR[self.trend] if self.c_bar is None else self.c_bar
         lags = self._most_lags(layout, max(POLYNOMIAL_TERMS[self.trend], POLYNOMIAL_TERMS[fitted]))
         terms = polynomial(self.trend, length)
         quasi = terms - (1 + c / length) * np.pad(terms[:, :-1], [(0, 0), (1, 0)])
@@ -110,5 +114,10 @@ class ERSPointOptimal(_Gls):
     """Deterministic terms of the regression that gives ω². By default those of `trend`."""
 
     def _plan(self, layout: Layout) -> Plan:
+        if self.c_bar == 0:
+            raise InputError(
+                "c_bar must be below 0, since at 0 the statistic is always 0. For a power "
+                "envelope, make c_bar a grid key of its own."
+            )
         fitted = self.lrv_trend or self.trend
         return self._gls_plan(layout, point_optimal, ["statistic"], fitted, "n")
