@@ -123,7 +123,7 @@ def html_table(table: Table) -> str:
     return f"<div><table><thead>{row(table.header, 'th')}</thead><tbody>\n{body}\n</tbody></table></div>"
 
 
-def as_csv(frame: Any) -> str:
+def as_csv(frame: Any, exact: bool = False) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def cell(value: Any) -> Any:
@@ -131,7 +131,7 @@ def as_csv(frame: Any) -> str:
             return f"'{value}" if value.lstrip(" ").startswith(tuple("=+-@\t\r")) else value
         if value is None or value != value:
             return ""
-        return f"{value:.8g}" if isinstance(value, float) else value
+        return f"{value:.8g}" if isinstance(value, float) and not exact else value
 
     text, rows = io.StringIO(), [frame.columns, *frame.itertuples(index=False)]
     csv.writer(text, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)

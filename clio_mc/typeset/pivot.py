@@ -34,3 +34,17 @@ def pivot(
         for names, found in cells.items()
     ]
     return Table([*rows, *headings], body, len(rows))
+
+
+def repeated(table: Table, row: int) -> int:
+    """How many of a row's leading labels are those of the row above. The last always shows."""
+    if not row:
+        return 0
+    pairs = zip(table.rows[row][: max(table.labels - 1, 0)], table.rows[row - 1], strict=False)
+    return next((i for i, (a, b) in enumerate(pairs) if a != b), max(table.labels - 1, 0))
+
+
+def without_repeats(table: Table) -> Table:
+    dropped = [repeated(table, i) for i in range(len(table.rows))]
+    rows = [[*[""] * count, *row[count:]] for row, count in zip(table.rows, dropped, strict=True)]
+    return table._replace(rows=rows)
