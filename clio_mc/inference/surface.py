@@ -148,6 +148,15 @@ def laws_at(surface: Surface, length: int, dimension: int) -> tuple[dict[str, li
     return laws, longest
 
 
+def law_of(surface: Surface, output: str | None, length: int, dimension: int) -> Law:
+    return surface._law(surface._response(output, dimension), length)
+
+
+def table_of(surface: Surface) -> dict[str, Any]:
+    """As its file has it."""
+    return surface._table()
+
+
 def joined(parts: Sequence[Surface]) -> Surface:
     """One surface from those of one method at different dimensions."""
     study = parts[0].study | {"cells": [cell for part in parts for cell in part.study["cells"]]}

@@ -1,46 +1,65 @@
-"""Figures of the draws themselves, a line for each cell."""
+"""Figures of the draws themselves, which overlay either the tests or the cells."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from clio_mc.core.errors import InputError
 from clio_mc.core.laws import extremity
 from clio_mc.core.layout import Floats
-from clio_mc.report.canvas import MOST_PANELS, Figures, finish, new_panels, plain, spread, words
+from clio_mc.report.canvas import (
+    MOST_PANELS,
+    Figures,
+    Plot,
+    finish,
+    line_style,
+    new_panels,
+    omitted,
+    plain,
+    spread,
+)
 from clio_mc.report.factors import completing
-from clio_mc.summaries.columns import Column
-from clio_mc.summaries.critical import Judge
+from clio_mc.report.subject import Subject
+from clio_mc.summaries.columns import Column, is_pvalue
+from clio_mc.summaries.critical import is_decision
 
-MOST_LINES, MOST_DRAWS = 10, 200_000
+MOST_LINES, MOST_DRAWS = 9, 200_000
 _SIZES = np.concatenate([np.arange(1, 10) / 1000, np.arange(2, 199) / 200])
 
 
-def discrepancies(columns: Sequence[Column], judge: Judge) -> Figures:
+def discrepancies(columns: Sequence[Column], subject: Subject, width: float) -> Figures:
     """Davidson and MacKinnon's (1998) p-value discrepancy plot."""
+    judge = subject.judge
 
     def draw(axes: Any, column: Column, draws: Floats, style: dict[str, Any]) -> None:
-        law, is_first = judge.law(column), not axes.lines
-        pvalues = np.sort(law.pvalue(draws, column.tail))
-        axes.plot(_SIZES, np.searchsorted(pvalues, _SIZES, "right") / len(draws) - _SIZES, **style)
-        if is_first:  # A simulated law adds its own error, which is binomial too.
-            at_median = law.pvalue_error(law.critical_value(0.5, column.tail), column.tail)
+        is_first, pvalues, at_median = not axes.lines, draws, 0.0
+        if not is_pvalue(
+            column.output
+        ):  # A simulated law adds its own error, which is binomial too.
+            law, tail = judge.law(column), column.tail
+            pvalues = law.pvalue(draws, tail)
+            at_median = law.pvalue_error(law.critical_value(0.5, tail), tail)
+        rates = np.searchsorted(np.sort(pvalues), _SIZES + 1e-12, "right") / len(draws)
+        axes.plot(_SIZES, rates - _SIZES, **style)
+        if is_first:
             band = 2 * np.sqrt(_SIZES * (1 - _SIZES) * (1 / len(draws) + 4 * at_median**2))
             axes.fill_between(_SIZES, -band, band, color="0.88", linewidth=0)
 
-    if chosen := _with_law(_null_columns(columns, judge), judge):
+    nulls = [column for column in columns if judge.null_of(column) in (None, column)]
+    if chosen := _with_law(nulls, subject):
+        figure, left_out = _lines(chosen, draw, subject, width, _overlays_tests(chosen, subject))
+        finish(figure, "nominal level", "rejection rate less level")
         caption = (
             "P-value discrepancy: the rejection rate less the nominal level. Under the null an exact "
             "test stays near the grey band, two standard errors wide each way."
         )
-        yield caption, _lines(chosen, draw, "nominal level", "rejection rate less level")
+        yield caption + left_out, figure
 
 
-def size_power(columns: Sequence[Column], judge: Judge) -> Figures:
+def size_power(columns: Sequence[Column], subject: Subject, width: float) -> Figures:
     """Davidson and MacKinnon's (1998) size-power curves."""
+    judge = subject.judge
 
     def draw(axes: Any, column: Column, draws: Floats, style: dict[str, Any]) -> None:
         null = extremity(_draws(judge.null_of(column) or column), column.tail)
@@ -49,18 +68,18 @@ def size_power(columns: Sequence[Column], judge: Judge) -> Figures:
                 np.sort(extremity(draws, column.tail)), np.quantile(null, 1 - _SIZES), "right"
             )
             axes.plot(_SIZES, 1 - below / len(draws), **style)
-        axes.axline((0, 0), slope=1, color="0.7", linewidth=0.8, zorder=0)
+        axes.axline((0, 0), slope=1, color="0.7", linewidth=0.5, zorder=0)
 
-    nulls = {column[1:] for column in _null_columns(columns, judge)}
-    if chosen := [column for column in columns if column[1:] not in nulls]:
-        yield (
-            f"Size-power curves: power against true size, for up to {MOST_LINES} cells.",
-            _lines(chosen, draw, "true size", "power"),
-        )
+    if chosen := [column for column in columns if judge.null_of(column) not in (None, column)]:
+        figure, left_out = _lines(chosen, draw, subject, width, _overlays_tests(chosen, subject))
+        finish(figure, "true size", "power")
+        yield f"Size-power curves: power against true size.{left_out}", figure
 
 
-def densities(columns: Sequence[Column], judge: Judge) -> Figures:
-    lawful = {column[1:] for column in _with_law(columns, judge)}
+def densities(columns: Sequence[Column], subject: Subject, width: float) -> Figures:
+    by_test = subject.choices.overlay == "statistic"
+    tests = [c for c in columns if c.about.tail and not is_pvalue(c.output) and not by_test]
+    lawful = set(_with_law(tests, subject))
 
     def draw(axes: Any, column: Column, draws: Floats, style: dict[str, Any]) -> None:
         draws = abs(draws) if column.about.tail == "both" else draws
@@ -69,78 +88,64 @@ def densities(columns: Sequence[Column], judge: Judge) -> Figures:
             axes.axvline(low, **style)
             return
         edges = np.linspace(low, high, int(np.clip(len(draws) ** 0.4, 10, 70)))
-        middles, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
-        axes.plot(middles, np.histogram(draws, edges)[0] / (len(draws) * width), **style)
-        if len(axes.lines) == 1 and column[1:] in lawful:
-            law = judge.law(column)
+        middles, step = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+        axes.plot(middles, np.histogram(draws, edges)[0] / (len(draws) * step), **style)
+        if len(axes.lines) == 1 and column in lawful:
+            law = subject.judge.law(column)
             ends = [law.critical_value(level, column.tail) for level in (0.002, 0.998)]
             if np.isfinite(ends).all():
                 edges = np.linspace(min(ends), max(ends), 50)
-            mass = np.abs(np.diff(law.pvalue(edges, column.tail)))
-            axes.plot(
-                (edges[1:] + edges[:-1]) / 2,
-                mass / np.diff(edges),
-                "k--",
-                linewidth=1,
-                label="reference law",
-            )
+            density = np.abs(np.diff(law.pvalue(edges, column.tail))) / np.diff(edges)
+            middles = (edges[1:] + edges[:-1]) / 2
+            axes.fill_between(middles, density, color="0.85", linewidth=0, label="nominal law")
 
     if chosen := [column for column in columns if not column.about.is_count]:
-        caption = f"Densities for up to {MOST_LINES} cells. A dashed line is the nominal law of the first."
-        yield caption, _lines(chosen, draw, "value", "density")
+        figure, left_out = _lines(chosen, draw, subject, width, by_test)
+        finish(figure, "value", "density")
+        shaded = " The nominal law of the first cell is shaded." * bool(lawful)
+        yield f"Densities.{shaded}{left_out}", figure
 
 
 def _draws(column: Column) -> Floats:
     return next(column.slabs(), np.empty(0))[:MOST_DRAWS]
 
 
-def _by_statistic(columns: Sequence[Column]) -> list[tuple[str, list[tuple[str, Column]]]]:
-    """For each statistic, a few of its cells, each with a label."""
-    groups: dict[str, list[Column]] = {}
+def _overlays_tests(columns: Sequence[Column], subject: Subject) -> bool:
+    is_several = len({(column.statistic, column.label) for column in columns}) > 1
+    return subject.choices.overlay == "statistic" or (is_several and not subject.choices.overlay)
+
+
+def _lines(
+    columns: Sequence[Column], draw: Any, subject: Subject, width: float, by_test: bool
+) -> tuple[Plot, str]:
+    """`draw(axes, column, draws, style)` for each line; and what is left out, in words."""
+    cells = pd.DataFrame([column.cell.parameters for column in columns])
+    keys, labels = completing(cells, []) if len(cells.columns) else [], subject.labels
+    groups: dict[str, list[tuple[str, Column]]] = {}
     for column in columns:
-        name = column.statistic + ("" if column.label == "statistic" else f", {column.label}")
-        groups.setdefault(plain(name), []).append(column)
-    labelled = []
-    for name, members in spread(list(groups.items()), MOST_PANELS):
-        cells = pd.DataFrame([column.cell.parameters for column in members])
-        keys = completing(cells, []) if len(cells.columns) else []
-        lines = [
-            (words(c.cell.parameters, keys) or "simulated", c) for c in spread(members, MOST_LINES)
-        ]
-        labelled.append((name, lines))
-    return labelled
-
-
-def _lines(columns: Sequence[Column], draw: Any, x: str, y: str) -> Figure:
-    """A panel for each statistic, with `draw(axes, column, draws, style)` for each cell."""
-    groups = _by_statistic(columns)
-    figure, panels = new_panels(len(groups))
-    colours: dict[str, str] = {}
-    for axes, (title, lines) in zip(panels, groups, strict=True):
-        for name, column in lines:
-            colour = colours.setdefault(name, f"C{len(colours)}")
+        test = labels.value("statistic", column.statistic)
+        if column.label not in ("statistic", "pvalue"):
+            test += f", {labels.value('output', column.label)}"
+        cell = labels.words(column.cell.parameters, keys)
+        title, name = (cell, test) if by_test else (test, cell or "simulated")
+        groups.setdefault(title, []).append((name, column))
+    shown = dict(spread(list(groups.items()), MOST_PANELS))
+    figure, panels = new_panels(list(shown), width, share=by_test)
+    numbers: dict[str, int] = {}
+    for axes, lines in zip(panels, shown.values(), strict=True):
+        for name, column in spread(lines, MOST_LINES):
+            style = line_style(numbers.setdefault(name, len(numbers)))
             if len(draws := _draws(column)) > 1:
-                draw(axes, column, draws, {"label": name, "color": colour, "linewidth": 1.2})
-        axes.set_title(title, fontsize=10)
-        axes.set_xlabel(x)
-    finish(figure, y)
-    return figure
+                draw(axes, column, draws, {"label": plain(name), **style})
+    most = max(map(len, shown.values()))
+    lines_out = f" {MOST_LINES} of {most} lines are shown." * (most > MOST_LINES)
+    return figure, omitted(len(shown), len(groups)) + lines_out
 
 
-def _with_law(columns: Sequence[Column], judge: Judge) -> list[Column]:
-    """Those whose statistic has a nominal law: a user's own has none."""
-    known: dict[str, bool] = {}
+def _with_law(columns: Sequence[Column], subject: Subject) -> list[Column]:
+    """Those whose statistic has a nominal law, which a derived one may lack."""
+    known: dict[tuple[str, str], bool] = {}
     for column in columns:
-        if column.about.tail and column.statistic not in known:
-            try:
-                known[column.statistic] = bool(judge.law(column))
-            except InputError:
-                known[column.statistic] = False
-    return [column for column in columns if column.about.tail and known[column.statistic]]
-
-
-def _null_columns(columns: Sequence[Column], judge: Judge) -> list[Column]:
-    """Leaves out the cells that are known to be alternatives."""
-    return [
-        column for column in columns if (judge.null_of(column) or column).number == column.number
-    ]
+        if (key := (column.statistic, column.output)) not in known:
+            known[key] = not is_decision(column) and subject.judge.has_law(column)
+    return [column for column in columns if known[column.statistic, column.output]]

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from clio_mc.core.errors import InputError, unknown
-
-RESULTS = ("critical_value", "truth", "estimate", "mcse", "replications", "failed")
+from clio_mc.summaries.published import RESULTS
 
 
 def factors(summary: pd.DataFrame) -> list[str]:

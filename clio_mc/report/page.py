@@ -1,33 +1,31 @@
 """A run as a table or a page, in the format asked for."""
 
+import html
 import json
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, Literal
-
-import pandas as pd
+from typing import Any
 
 from clio_mc.core.errors import InputError
-from clio_mc.core.options import Count, OneOrMore, Options, Share
-from clio_mc.report.factors import RESULTS
-from clio_mc.report.tables import arrange
-from clio_mc.store.reader import StoredRun
-from clio_mc.summaries.columns import columns_of, statistics_of
-from clio_mc.summaries.critical import Judge
-from clio_mc.summaries.summaries import SELECTED, Summaries
+from clio_mc.report.choices import Choices, chosen
+from clio_mc.report.subject import Subject
+from clio_mc.report.tables import Arrangement, arrange, errors_note
+from clio_mc.summaries.view import View
 from clio_mc.typeset.document import (
     Block,
     Heading,
     Paragraph,
+    Picture,
     Table,
     as_csv,
     as_html,
     as_markdown,
     as_text,
-    picture,
+    html_table,
 )
 from clio_mc.typeset.latex import as_latex
+from clio_mc.typeset.mathematics import readable, with_mathematics
+from clio_mc.typeset.pivot import label, without_repeats
 
 _ENDINGS = {
     ".txt": "terminal",
@@ -37,194 +35,154 @@ _ENDINGS = {
     ".html": "html",
     ".htm": "html",
 }
-_TITLES = {
-    "rejection": "rejection rate",
-    "quantiles": "quantile",
-    "frequencies": "selection frequency",
-    "means": "mean",
-    "bias": "bias",
-    "rmse": "root mean squared error",
-}
+_TERMINAL_COLUMNS, _PAGE_INCHES = 100, 7.0
+_LONGEST_FACT, _LONGEST_MESSAGE, _MOST_FAILURES = 3000, 200, 20
+# A notebook shows the usual table of a run that has at most this many cells, and draws in all.
+_GLANCE_CELLS, _GLANCE_DRAWS = 200, 2 * 10**7
 
 
-class Choices(Options):
-    format: Literal["terminal", "markdown", "csv", "latex", "html"] | None = None
-    summary: Literal["rejection", "quantiles", "frequencies", "means", "bias", "rmse"] | None = None
-    rows: OneOrMore[str] = ()
-    columns: OneOrMore[str] = ()
-    statistics: OneOrMore[str] = ()
-    output: str | None = None
-    level: OneOrMore[Share] = (0.05,)
-    probabilities: OneOrMore[Share] = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
-    critical_value: Any = None
-    truth: Any = None
-    digits: Count = 3
-    errors: bool = True
-    x: str | None = None
-    figures: Path | None = None
-
-
-def report(run: Summaries, stored: StoredRun, choices: Choices, path: Path | None) -> str:
+def report(
+    view: View, source: Path, provenance: Mapping[str, Any], choices: Choices, path: Path | None
+) -> str:
+    """`source` is the run's file."""
     form = choices.format or (_ENDINGS.get(path.suffix.lower()) if path else "terminal")
     if path and (
         form is None
         or path.suffix.lower() in (".h5", ".toml")
-        or path.resolve() == run.path.resolve()
+        or path.resolve() == source.resolve()
     ):
         raise InputError(
             f"cannot write a report as {path.name}. End the name in {', '.join(_ENDINGS)}."
         )
-    kind = choices.summary or _usual_summary(stored, choices)
-    summary = _summarise(run, kind, choices)
-    layout = arrange(summary, choices.rows, choices.columns)
-    title, note = run.study.get("title") or run.path.stem, _note(stored, kind, choices, summary)
-    blocks: list[Block] = [
-        Heading(title, 1),
-        layout.table(choices.digits, choices.errors),
-        Paragraph(note),
-    ]
-    pictures = (
-        _pictures(run, stored, kind, choices, summary) if form == "html" or choices.figures else []
-    )
+    subject, title = Subject(view, choices), _title(view, choices, source)
     if form == "csv":  # Unless a layout is chosen, the long form, which software reads best.
-        text = as_csv(layout.frame() if choices.rows or choices.columns else summary)
+        layout = arrange(subject.summary, choices.rows, choices.columns)
+        text = as_csv(layout.frame() if choices.rows or choices.columns else subject.summary)
     elif form == "latex":
-        groups = [layout.heading(key, slice(1)) for key in layout.column_keys] * (
-            len(layout.columns) > 1
+        layout, note = _layout(subject)
+        groups = layout.headings(subject.labels, slice(1)) * (len(layout.columns) > 1)
+        table = layout.table(subject, slice(bool(groups), None))
+        text = as_latex(
+            table, title, note, groups, choices.tex_label or f"tab:{(path or source).stem}"
         )
-        table = layout.table(choices.digits, choices.errors, slice(bool(groups), None))
-        text = as_latex(table, title, note, groups)
-    elif form == "html":
-        text = as_html(title, [*blocks, *pictures, *_failures(stored), *_origin(run)])
     else:
-        text = (as_markdown if form == "markdown" else as_text)([*blocks, *_failures(stored)])
+        table, note = _plain_table(subject)
+        tables = _narrowed(table) if form == "terminal" else [table]
+        blocks: list[Block] = [Heading(readable(title), 1), *tables, Paragraph(note)]
+        if form == "html":
+            blocks += [*_pictures(subject), *_failures(subject.view), *_origin(view, provenance)]
+            text = as_html(readable(title), blocks)
+        else:
+            text = (as_markdown if form == "markdown" else as_text)(
+                blocks + _failures(subject.view)
+            )
+    if choices.figures:
+        from clio_mc.report.gallery import gallery
+
+        choices.figures.mkdir(parents=True, exist_ok=True)
+        for name, _, figure in gallery(subject, choices.width):
+            figure.savefig(choices.figures / f"{name}.pdf")
     if path:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
     return text
 
 
-def _usual_summary(stored: StoredRun, choices: Choices) -> str:
-    outputs = [
-        (key, about)
-        for number, name in statistics_of(stored, choices.statistics)
-        for key, about in stored.cells[number].statistics[name].outputs.items()
-        if choices.output in (None, key)
+def glance(view: View, source: Path) -> str:
+    """The run in a notebook: what it holds and, if that is quick to make, its usual table."""
+    cells = [view.cell(number) for number in view.numbers]
+    facts = {
+        key: ", ".join(dict.fromkeys(label(cell.parameters[key]) for cell in cells))
+        for key in cells[0].parameters
+    }
+    statistics = ", ".join(dict.fromkeys(name for cell in cells for name in cell.statistics))
+    rows = [["statistics", statistics], *([key, _cut(text, 200)] for key, text in facts.items())]
+    size = f"{len(cells):,} cell(s) of {view.replications:,} replications"
+    title = html.escape(view.study.get("title") or source.stem)
+    parts = [f"<h3>{title}</h3>", html_table(Table([source.name, size], rows, labels=2))]
+    note = "Call report() or rejection_rates() for a summary."
+    if len(cells) <= _GLANCE_CELLS and len(cells) * view.replications <= _GLANCE_DRAWS:
+        try:
+            table, note = _plain_table(Subject(view, chosen(view.study, {})))
+            parts.append(html_table(table))
+        except InputError as error:
+            note = f"There is no table: {error}"
+    return "\n".join([*parts, f"<p>{html.escape(note)}</p>"])
+
+
+def _title(view: View, choices: Choices, source: Path) -> str:
+    if choices.caption is not None:
+        return with_mathematics(choices.caption)
+    return view.study.get("title") or source.stem
+
+
+def _layout(subject: Subject) -> tuple[Arrangement, str]:
+    """The table's layout, and its note, which names any grid value that the table does not."""
+    choices, summary = subject.choices, subject.tabulated
+    layout = arrange(summary, choices.rows, choices.columns, list(subject.null_values))
+    first = summary.iloc[0]
+    fixed = [
+        name
+        for name in (
+            f"grid_{key}" if f"grid_{key}" in summary else key for key in subject.view.points[0]
+        )
+        if name in summary and name not in (*layout.rows, *layout.columns)
+        if summary[name].map(repr).nunique() == 1 and not isinstance(first[name], list | dict)
     ]
-    if choices.truth is not None:
-        return "bias"
-    if any(about.tail for _, about in outputs):
-        return "rejection"
-    selects = any(
-        about.is_count and (choices.output or key in ("order", "rank")) for key, about in outputs
-    )
-    return "frequencies" if selects else "quantiles"
+    throughout = f" Throughout, {subject.labels.words(first, fixed)}." * bool(fixed)
+    return layout, subject.note() + throughout + errors_note(subject)
 
 
-def _summarise(run: Summaries, kind: str, choices: Choices) -> pd.DataFrame:
-    which: dict[str, Any] = {"statistics": choices.statistics, "output": choices.output}
-    if kind == "rejection":
-        return run.rejection_rates(choices.level, critical_value=choices.critical_value, **which)
-    if kind == "quantiles":
-        return run.quantiles(choices.probabilities, **which)
-    if kind == "frequencies":
-        return run.frequencies(
-            choices.output and choices.output.split(","), statistics=choices.statistics
-        )
-    if kind == "means":
-        return run.means(**which)
-    if choices.truth is None:
-        raise InputError(f"{kind} needs the true value: give truth as a number or a grid key.")
-    return (run.bias if kind == "bias" else run.rmse)(choices.truth, **which)
+def _plain_table(subject: Subject) -> tuple[Table, str]:
+    layout, note = _layout(subject)
+    table = layout.table(subject)
+    rows = [list(map(readable, row)) for row in table.rows]
+    table = Table(list(map(readable, table.header)), rows, table.labels)
+    return without_repeats(table), readable(note)
 
 
-def _note(stored: StoredRun, kind: str, choices: Choices, summary: pd.DataFrame) -> str:
-    outputs = set(summary["output"]) - {"statistic"} if "output" in summary else set()
-    note = _TITLES[kind].capitalize() + (f" of {min(outputs)}" if len(outputs) == 1 else "")
-    if kind == "rejection":
-        judge = Judge(stored, choices.critical_value)
-        rules: dict[str, list[str]] = {}
-        for name in summary["statistic"].unique():
-            rules.setdefault(judge.describe(name), []).append(name)
-        said = [
-            rule + (f" ({', '.join(names)})" if len(rules) > 1 else "")
-            for rule, names in rules.items()
-        ]
-        levels = ", ".join(f"{100 * level:g}%" for level in choices.level)
-        note += f" at the {levels} level, with {' and '.join(said)}"
-    fewest = summary["replications"].min()
-    note += f". {fewest:,} to " if fewest < stored.replications else ". "
-    note += f"{stored.replications:,} replications a cell"
-    note += ", less any that failed." if summary["failed"].any() else "."
-    return note + " Monte Carlo standard errors are in brackets." * choices.errors
+def _narrowed(table: Table) -> Iterator[Table]:
+    """Panels that a terminal shows without folding."""
+    widths = [2 + max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
+    labels, panels = list(range(table.labels)), [[table.labels]]
+    for i in range(table.labels + 1, len(widths)):
+        if sum(widths[j] for j in (*labels, *panels[-1], i)) > _TERMINAL_COLUMNS + 2:
+            panels.append([])
+        panels[-1].append(i)
+    for panel in panels:
+        header, *rows = ([row[i] for i in labels + panel] for row in (table.header, *table.rows))
+        yield Table(header, rows, table.labels)
 
 
-def _pictures(
-    run: Summaries, stored: StoredRun, kind: str, choices: Choices, summary: pd.DataFrame
-) -> list[Block]:
-    blocks: list[Block] = []
-    for name, drawn in _figures(run, stored, kind, choices, summary):
-        for number, (caption, figure) in enumerate(drawn):
-            stem = name + (f"-{number + 1}" if number else "")
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph|constrained_layout")
-                blocks.append(picture(figure, caption, f"{stem}.png"))
-                if choices.figures:
-                    choices.figures.mkdir(parents=True, exist_ok=True)
-                    figure.savefig(choices.figures / f"{stem}.pdf")
-    return blocks
+def _pictures(subject: Subject) -> list[Block]:
+    from clio_mc.report.gallery import gallery  # Matplotlib takes a while to import.
+
+    return [
+        Picture(readable(caption), f"{name}.png", figure.png())
+        for name, caption, figure in gallery(subject, _PAGE_INCHES)
+    ]
 
 
-def _figures(
-    run: Summaries, stored: StoredRun, kind: str, choices: Choices, summary: pd.DataFrame
-) -> Iterator[tuple[str, Any]]:
-    from clio_mc.report import distributions, figures
-
-    judge = Judge(stored, choices.critical_value)
-    if kind == "frequencies":
-        counts = list(summary.columns[summary.columns.get_loc("statistic") + 1 :])
-        yield (
-            "selection",
-            figures.selections(summary, [name for name in counts if name not in RESULTS]),
-        )
-        return
-    if kind != "quantiles":
-        yield (
-            "power" if kind == "rejection" else kind,
-            figures.curves(summary, _TITLES[kind], choices.x),
-        )
-    columns = columns_of(stored, choices.statistics, choices.output)
-    tests = [column for column in columns if column.about.tail]
-    yield "discrepancy", distributions.discrepancies(tests, judge)
-    yield "size-power", distributions.size_power(tests, judge)
-    yield "density", distributions.densities(columns, judge)
-    pairs = statistics_of(stored, choices.statistics)
-    outputs = (
-        item
-        for number, name in pairs
-        for item in stored.cells[number].statistics[name].outputs.items()
-    )
-    if any(key in SELECTED and about.is_count and not about.shape for key, about in outputs):
-        yield (
-            "selection",
-            figures.selections(run.frequencies(statistics=choices.statistics), SELECTED),
-        )
-
-
-def _failures(stored: StoredRun) -> list[Block]:
+def _failures(view: View) -> list[Block]:
     rows = [
-        [str(number), name, str(replication), message[:200]]
-        for number, cell in enumerate(stored.cells)
-        for name, statistic in cell.statistics.items()
+        [str(number), name, str(replication), _cut(message, _LONGEST_MESSAGE)]
+        for number in view.numbers
+        for name, statistic in view.cell(number).statistics.items()
         for replication, message in sorted(statistic.messages.items())[:1]
     ]
-    header = ["cell", "statistic", "replication", "message"]
-    return [Heading("First exceptions"), Table(header, rows[:20], labels=4)] if rows else []
+    table = Table(["cell", "statistic", "replication", "message"], rows[:_MOST_FAILURES], labels=4)
+    more = [Paragraph(f"… and {len(rows) - _MOST_FAILURES:,} more.")] * (len(rows) > _MOST_FAILURES)
+    return [Heading("First exceptions"), table, *more] if rows else []
 
 
-def _origin(run: Summaries) -> list[Block]:
-    facts = {
-        key: value for key, value in run.study.items() if value not in (None, "", {})
-    } | run.provenance
-    rows = [[key, json.dumps(value, ensure_ascii=False)[:600]] for key, value in facts.items()]
+def _origin(view: View, provenance: Mapping[str, Any]) -> list[Block]:
+    facts = {key: value for key, value in view.study.items() if value not in (None, "", {})}
+    rows = [
+        [key, _cut(json.dumps(value, ensure_ascii=False), _LONGEST_FACT)]
+        for key, value in {**facts, **provenance}.items()
+    ]
     return [Heading("Study and provenance"), Table(["key", "value"], rows, labels=2)]
+
+
+def _cut(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[:most]}… [{len(text) - most:,} more characters]"

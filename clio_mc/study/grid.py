@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from clio_mc.core.arithmetic import grid_value, keys_in, uses_grid
 from clio_mc.core.errors import InputError, located, unknown
 from clio_mc.core.limits import MAX_CELLS
 
@@ -53,10 +54,9 @@ def _factor(name: str, values: Any) -> list[dict[str, Any]]:
 
 
 def substitute(value: Any, parameters: Mapping[str, Any], place: str) -> Any:
-    if isinstance(value, str) and value.startswith("$"):
-        if value[1:] not in parameters:
-            raise InputError(f"{place}: {unknown('grid key', value[1:], parameters)}")
-        return parameters[value[1:]]
+    if uses_grid(value):
+        with located(place):
+            return grid_value(value, parameters)
     if isinstance(value, Mapping):
         return {key: substitute(item, parameters, f"{place}.{key}") for key, item in value.items()}
     if isinstance(value, list):
@@ -66,8 +66,8 @@ def substitute(value: Any, parameters: Mapping[str, Any], place: str) -> Any:
 
 def references(value: Any) -> Iterator[str]:
     """The grid keys that `value` uses."""
-    if isinstance(value, str) and value.startswith("$"):
-        yield value[1:]
+    if isinstance(value, str):
+        yield from keys_in(value)
     elif isinstance(value, Mapping | list):
         for item in value.values() if isinstance(value, Mapping) else value:
             yield from references(item)

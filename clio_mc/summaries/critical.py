@@ -1,49 +1,70 @@
-"""The critical values that a run's tests are judged against."""
+"""The critical values that a run's tests are judged against, and the rates at them."""
 
-from collections.abc import Mapping
-from typing import Any
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from clio_mc.core.errors import InputError, located
-from clio_mc.core.laws import Law, extremity
-from clio_mc.core.layout import Layout
-from clio_mc.core.plan import split_element
-from clio_mc.inference.choice import choose, limiting_laws
-from clio_mc.inference.nulls import Sampling
-from clio_mc.inference.verdicts import Laws
-from clio_mc.methods.stated import as_method
-from clio_mc.store.reader import StoredRun
+from clio_mc.core import limits
+from clio_mc.core.errors import InputError
+from clio_mc.core.laws import Law, SimulatedLaw, extremity
+from clio_mc.inference.surface import Surface
 from clio_mc.summaries import estimates
-from clio_mc.summaries.columns import Column
+from clio_mc.summaries.columns import Column, Names, Outputs, columns_of, is_pvalue
 from clio_mc.summaries.estimates import Estimate
-from clio_mc.summaries.rules import check_rules, resolve
+from clio_mc.summaries.nominal import USUAL_DRAWS, law_for
+from clio_mc.summaries.pairing import Term, standard_error
+from clio_mc.summaries.rules import NullCell, Rule, by_statistic, resolve_all, with_surfaces
+from clio_mc.summaries.view import View
 
-# A nominal value is simulated from as many draws as the run has, within these limits.
-_USUAL_DRAWS, _MOST_DRAWS = 50_000, 1_000_000
+DECISION = "reject"
+"""A derived output that is true where a test rejects."""
+_USUAL_LEVEL = 0.05
+_AT_MOST = 1 + 1e-9  # A p-value equal to the level rejects, however it was rounded.
+
+
+class Rate(NamedTuple):
+    level: float  # NaN where the critical value came without one
+    critical_value: float
+    found: Estimate
+    terms: list[Term]  # of its error
 
 
 class Judge:
-    """Applies the study's rules, or those of `override`, to each column."""
+    """Applies the study's rules, or those of `override`, to each column.
 
-    def __init__(self, run: StoredRun, override: Any = None) -> None:
-        names = {name for cell in run.cells for name in cell.statistics}
-        points = [cell.parameters for cell in run.cells]
-        rules = dict(run.study.get("critical_values") or {})
-        if isinstance(override, Mapping) and not _is_null_rule(override):
-            rules |= override
-        elif override is not None:
-            rules = dict.fromkeys(names, override)
-        check_rules(rules, names, points)
-        self._rules = {name: resolve(rules.get(name, "nominal"), points) for name in names}
+    With `shows_size`, a null cell is judged as its rule's `size` says, and not by itself.
+    """
+
+    def __init__(self, run: View, override: Any = None, shows_size: bool = False) -> None:
+        cells = [run.cell(number) for number in range(len(run.points))]
+        names = dict.fromkeys(name for cell in cells for name in cell.statistics)
+        own = {} if override is None else by_statistic(with_surfaces(override), names)
+        stated = by_statistic(run.study.get("critical_values") or {}, names)
+        rules = dict.fromkeys(names, "nominal") | stated | own
+        self._rules = resolve_all(rules, run.points, [cell.length for cell in cells])
+        self._run, self._overridden, self._shows_size = run, set(own), shows_size
         self._quantiles: dict[tuple[Any, ...], Estimate] = {}
+
+    def tests(self, statistics: Names, output: Outputs) -> list[Column]:
+        return columns_of(self._run, statistics, output, self.usual_test, tests_only=True)
+
+    def usual_test(self, number: int, name: str) -> str | None:
+        """A statistic's own p-value, unless the rule is about the statistic itself."""
+        found, rule = self._run.cell(number).statistics[name], self._rules[name][number]
+        is_adjusted = isinstance(rule, NullCell) and "function" not in found.method
+        return (
+            "pvalue" if "pvalue" in found.outputs and (rule == "nominal" or is_adjusted) else None
+        )
 
     def null_of(self, column: Column) -> Column | None:
         """The same column in the cell's null, if its critical value comes from there."""
         rule = self._rules[column.statistic][column.number]
-        if not isinstance(rule, tuple):
+        if not isinstance(rule, NullCell) or is_decision(column):
             return None
-        null = column._replace(number=rule[0])
+        null = column._replace(number=rule.number)
         theirs = null.cell.statistics.get(column.statistic)
         if not theirs or theirs.outputs.get(column.output) != column.about:
             raise InputError(
@@ -51,61 +72,128 @@ class Judge:
             )
         return null
 
-    def describe(self, statistic: str) -> str:
-        rule = self._rules[statistic][0]
-        if isinstance(rule, str):
-            return f"{rule} critical values"
-        return (
-            "size-adjusted critical values" if isinstance(rule, tuple) else "given critical values"
-        )
+    def rule(self, column: Column) -> Rule:
+        rule = self._rules[column.statistic][column.number]
+        if self._shows_size and isinstance(rule, NullCell) and rule.number == column.number:
+            return rule.size if rule.size != "nominal" or self.has_law(column) else rule
+        return rule
 
-    def rejection_rate(self, column: Column, level: float) -> tuple[float, Estimate]:
-        """The critical value, and the rate at it."""
-        rule, tail = self._rules[column.statistic][column.number], column.tail
-        if null := self.null_of(column):
-            key = (*null[1:], level)
-            if key not in self._quantiles:
-                (self._quantiles[key],) = estimates.quantiles(
-                    lambda: (extremity(slab, tail) for slab in null.slabs()), [1 - level]
-                )
-            value, error, _ = self._quantiles[key]
-            value = extremity(value, tail)
-            if null.number == column.number:  # The rate is the level by construction.
-                return value, estimates.rejection_rate(column.slabs, value, tail)._replace(mcse=0.0)
-        elif isinstance(rule, float):
-            value, error = rule, 0.0
-        else:
-            law = self.law(column)
-            value, error = law.critical_value(level, tail), law.critical_value_error(level, tail)
-        return value, estimates.rejection_rate(column.slabs, value, tail, error)
+    def describe(self, column: Column) -> str:
+        rule = self.rule(column)
+        if is_decision(column):
+            return "its own decision"
+        if isinstance(rule, str) and is_pvalue(column.output):
+            return "its own p-values"
+        if rule == "nominal" and _resampled(column):
+            return "pooled bootstrap critical values"
+        kinds = {NullCell: "size-adjusted", Surface: "response-surface", str: str(rule)}
+        return f"{kinds.get(type(rule), 'given')} critical values"
 
     def law(self, column: Column) -> Law:
-        """The null distribution that `fit` would use on a sample of this cell."""
-        test, element = split_element(column.output)
-        if column.position:
-            element = int(np.ravel_multi_index(column.position, column.about.shape))
-        is_limit = self._rules[column.statistic][column.number] == "asymptotic"
-        with located(f"statistics.{column.statistic}"):
-            laws = _laws(column, test, is_limit)
-        return laws[test][min(element, len(laws[test]) - 1)]
+        """The null distribution that is named for the column, or else the nominal one."""
+        rule = self._rules[column.statistic][column.number]
+        rule = rule.size if isinstance(rule, NullCell) else rule
+        if rule == "nominal" and (pooled := _resampled(column)):
+            return _empirical(pooled)
+        return law_for(column, rule if isinstance(rule, str | Surface) else "nominal")
+
+    def has_law(self, column: Column) -> bool:
+        try:
+            return is_pvalue(column.output) or bool(self.law(column))
+        except InputError:
+            return False
+
+    def pvalue_law(self, column: Column) -> Law:
+        """The law whose p-values agree with the column's critical values."""
+        if isinstance(self.rule(column), float | dict):
+            raise InputError(
+                f"{column.statistic} has a given critical value, and so no p-values. Compare the "
+                "statistic with that value instead."
+            )
+        return _empirical(null) if (null := self.null_of(column)) else self.law(column)
+
+    def rates(self, column: Column, levels: Sequence[float]) -> list[Rate]:
+        """One for each level; or one in all, for a critical value that knows no level."""
+        rule = 0.5 if is_decision(column) else self.rule(column)
+        if isinstance(rule, float):
+            is_meant = column.statistic in self._overridden or levels[0] == _USUAL_LEVEL
+            is_meant = is_meant and len(levels) == 1 and not is_decision(column)
+            rate = self._rate(column, levels[0] if is_meant else math.nan, rule)
+            return [rate._replace(critical_value=math.nan) if is_decision(column) else rate]
+        return [self._at_level(column, rule, level) for level in levels]
+
+    def _at_level(self, column: Column, rule: Rule, level: float) -> Rate:
+        if isinstance(rule, dict):
+            if level not in rule:
+                raise InputError(
+                    f"{column.statistic} has critical values for the levels "
+                    f"{', '.join(map(str, rule))}, but not for {level:g}. Add one."
+                )
+            return self._rate(column, level, rule[level])
+        if isinstance(rule, NullCell):
+            return self._against(column, self.null_of(column) or column, level)
+        if is_pvalue(column.output):
+            return self._rate(column, level, level * _AT_MOST)._replace(critical_value=level)
+        if rule == "nominal" and (pooled := _resampled(column)):
+            return self._against(column, pooled, level)
+        law, tail = self.law(column), column.tail
+        value, error = law.critical_value(level, tail), law.critical_value_error(level, tail)
+        if isinstance(law, SimulatedLaw):
+            origin = Term(error, law.description, law.draws, value, tail, level, len(law.draws))
+        else:
+            origin = Term(error, (law.description, value))
+        return self._rate(column, level, value, origin)
+
+    def _against(self, column: Column, null: Column, level: float) -> Rate:
+        key, tail = (*null[1:], level), column.tail
+        if key not in self._quantiles:
+            (self._quantiles[key],) = estimates.quantiles(
+                lambda: (extremity(slab, tail) for slab in null.slabs()), [1 - level]
+            )
+        value, error, _ = self._quantiles[key]
+        value = extremity(value, tail)
+        if null == column:  # The rate is the level by construction.
+            found = estimates.rejection_rate(column.slabs, value, tail)
+            return Rate(level, value, found._replace(mcse=0.0), [])
+        return self._rate(column, level, value, Term(error, null.shocks, null, value, tail, level))
+
+    def _rate(self, column: Column, level: float, value: float, origin: Term | None = None) -> Rate:
+        """`origin` holds the critical value's own error, and the draws that it came from."""
+        tail = column.tail
+        found = estimates.rejection_rate(column.slabs, value, tail, origin.error if origin else 0.0)
+        if math.isnan(found.estimate):
+            return Rate(level, value, found, [Term(math.nan, None)])
+        own = math.sqrt(found.estimate * (1 - found.estimate) / found.draws)
+        terms = [Term(own, column.shocks, column, value, tail, found.estimate)]
+        if origin and origin.error:
+            terms.append(origin._replace(error=-math.sqrt(max(found.mcse**2 - own**2, 0.0))))
+        is_adjusted = origin is not None and isinstance(origin.draws, Column)
+        if column.cell.statistics[column.statistic].method.get("pvalues") and not is_adjusted:
+            terms.append(_through_pvalues(column, value))
+        return Rate(level, value, found._replace(mcse=standard_error(terms)), terms)
 
 
-def _laws(column: Column, test: str, is_limit: bool) -> Laws:
-    stated, count = column.cell.statistics[column.statistic].method, column.run.replications
-    if "function" in stated:  # Reading a file must never run code that it names.
-        raise InputError(
-            "a user's statistic has no nominal law. Give it a critical value or a null cell."
-        )
-    model = as_method(stated).null_model(Layout(column.cell.length, column.cell.variables))
-    if not is_limit:
-        draws = min(count, _MOST_DRAWS) - 1 if count > _USUAL_DRAWS else None
-        return choose(model, "simulated", None, Sampling(draws, insists=False)).laws
-    if laws := limiting_laws(model._replace(tests=[t for t in model.tests if t.name == test])):
-        return laws
-    raise InputError('no limiting distribution is known for it. Use "nominal".')
+def _through_pvalues(column: Column, value: float) -> Term:
+    """The error of a derived rate that comes of simulated p-values, if they all err together."""
+    low, high = (
+        estimates.rejection_rate(column._replace(run=run).slabs, value, column.tail).estimate
+        for run in (dataclasses.replace(column.run, shift=shift) for shift in (-2.0, 2.0))
+    )
+    return Term((high - low) / 4, ("p-values", column.cell.length), law_draws=USUAL_DRAWS)
 
 
-def _is_null_rule(given: Mapping[str, Any]) -> bool:
-    """{"null": {"rho": 1}} is a rule, unless it gives a statistic named "null" such a rule."""
-    inner = given.get("null")
-    return len(given) == 1 and isinstance(inner, Mapping) and "null" not in inner
+def is_decision(column: Column) -> bool:
+    return column.output == DECISION and column.about.is_count
+
+
+def _resampled(column: Column) -> Column | None:
+    """The warp-speed bootstrap's one draw for each replication, which are pooled."""
+    name = "resampled" if column.output == "statistic" else f"{column.output}_resampled"
+    is_ours = "function" not in column.cell.statistics[column.statistic].method
+    return column._replace(output=name) if is_ours and name in column.outputs else None
+
+
+def _empirical(null: Column) -> SimulatedLaw:
+    mend = "Use nominal critical values, or fewer replications."
+    limits.require_memory(24 * null.run.replications, "ranking the null's draws", mend)
+    return SimulatedLaw(np.concatenate(list(null.slabs())), "the run's own null")

@@ -59,8 +59,11 @@ def frequencies(slabs: Iterable[Sequence[Any]]) -> dict[tuple[int, ...], Estimat
             lowest = [int(column.min()) for column in columns]
             offsets = [column - low for column, low in zip(columns, lowest, strict=True)]
             spans = [int(offset.max()) + 1 for offset in offsets]
-            codes, hits = np.unique(np.ravel_multi_index(offsets, spans), return_counts=True)
-            found = np.transpose(np.unravel_index(codes, spans)) + lowest
+            if math.prod(spans) < 2**62:  # One code for each combination sorts far faster.
+                codes, hits = np.unique(np.ravel_multi_index(offsets, spans), return_counts=True)
+                found = np.transpose(np.unravel_index(codes, spans)) + lowest
+            else:
+                found, hits = np.unique(np.transpose(columns), axis=0, return_counts=True)
             tally.update(dict(zip(map(tuple, found.tolist()), hits.tolist(), strict=True)))
     return {combination: share(tally[combination], tally.total()) for combination in sorted(tally)}
 

@@ -1,22 +1,32 @@
 """The summaries of a stored run, as pandas tables."""
 
-import copy
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clio_mc.core import ranges
 from clio_mc.core.errors import InputError, probability, unknown
-from clio_mc.store.reader import StoredCell, StoredRun
-from clio_mc.summaries import estimates
-from clio_mc.summaries.columns import Column, Names, columns_of, listed, statistics_of
+from clio_mc.summaries import contrasts, estimates
+from clio_mc.summaries.columns import (
+    Column,
+    Default,
+    Names,
+    Outputs,
+    columns_of,
+    elements,
+    jointly,
+    labelled,
+    listed,
+    row,
+    statistics_of,
+)
 from clio_mc.summaries.critical import Judge
-from clio_mc.summaries.estimates import Estimate
+from clio_mc.summaries.measures import MEASURES, NEED_TRUTH, Estimator, Settings, usual_estimate
+from clio_mc.summaries.view import View
 
 SELECTED = ("order", "rank", "lags")
+Shares = float | Sequence[float]
 
 
 class Summaries:
@@ -24,149 +34,204 @@ class Summaries:
     `output`, what was asked for, then `estimate`, its Monte Carlo standard error `mcse`, and
     the `replications` run and `failed`. Failed replications are left out of the estimate.
 
-    `statistics` picks some by name. `output` is by default `statistic`, or else the first.
+    `statistics` picks some by name. `output` is by default `statistic`, or else the first. It
+    may be an element such as "coefficients[0]", a list, or a dict of those by statistic.
     """
 
-    def __init__(self, stored: StoredRun) -> None:
-        self._stored = stored
-
-    @property
-    def path(self) -> Path:
-        return self._stored.path
-
-    @property
-    def study(self) -> dict[str, Any]:
-        """The study as it was stated, which `Study.from_dict` takes."""
-        return copy.deepcopy(self._stored.study)
-
-    @property
-    def provenance(self) -> dict[str, Any]:
-        return copy.deepcopy(self._stored.provenance)
-
-    @property
-    def replications(self) -> int:
-        return self._stored.replications
-
-    @property
-    def cells(self) -> pd.DataFrame:
-        """The grid's values, a row for each cell."""
-        return pd.DataFrame([cell.parameters for cell in self._stored.cells])
+    def __init__(self, view: View) -> None:
+        self._view = view
 
     def rejection_rates(
         self,
-        level: float | Sequence[float] = 0.05,
+        level: Shares = 0.05,
         *,
         critical_value: Any = None,
         statistics: Names = None,
-        output: str | None = None,
+        output: Outputs = None,
     ) -> pd.DataFrame:
         """How often each test rejects, at the study's `critical_values` or else the nominal ones.
 
         `critical_value` overrides the study, for all tests or in a dict by statistic. It is
-        "nominal" (what `fit` would use), "asymptotic", a number, "$name", or for size-adjusted
-        power the grid values of the null, as in {"null": {"rho": 1.0}}. A simulated critical
-        value's own error is part of `mcse`.
+        "nominal" (what `fit` would use), "asymptotic", a number, a dict of them by level,
+        "$name", a `Surface`, or for size-adjusted power the grid values of the null, as in
+        {"null": {"rho": 1.0}}. A simulated critical value's own error is part of `mcse`.
         """
-        levels = [probability("level", p) for p in np.atleast_1d(level).tolist()]
-        judge = Judge(self._stored, critical_value)
-        return pd.DataFrame(
-            self._row(column, {"level": p, "critical_value": value}, rate)
-            for column in columns_of(self._stored, statistics, output, tests_only=True)
-            for p in levels
-            for value, rate in [judge.rejection_rate(column, p)]
-        )
+        return rejection_rates(Judge(self._view, critical_value), level, statistics, output)
+
+    def difference(
+        self,
+        first: str,
+        second: str | None = None,
+        level: Shares = 0.05,
+        *,
+        against: Mapping[str, Any] | None = None,
+        critical_value: Any = None,
+        output: Outputs = None,
+    ) -> pd.DataFrame:
+        """The first test's rejection rate less the second's, with the paired standard error.
+
+        With `against`, the second is taken in the cell that has those grid values and otherwise
+        matches, and is by default the same test.
+        """
+        judge, names = Judge(self._view, critical_value), (first, second or first)
+        levels = _shares("level", level)
+        return pd.DataFrame(contrasts.differences(judge, names, output, against, levels))
+
+    def required(
+        self,
+        key: str,
+        power: Shares = 0.8,
+        level: float = 0.05,
+        *,
+        critical_value: Any = None,
+        statistics: Names = None,
+        output: Outputs = None,
+    ) -> pd.DataFrame:
+        """The value of a grid key, such as the length or an effect, at which power is reached.
+
+        It is NaN where the grid does not bracket it. `side` says whether it lies below or above
+        the value of least power; a two-sided test may have a row for each.
+        """
+        judge, powers = Judge(self._view, critical_value), _shares("power", power)
+        columns, level = judge.tests(statistics, output), probability("level", level)
+        return pd.DataFrame(contrasts.required(judge, columns, str(key).lstrip("$"), powers, level))
 
     def quantiles(
         self,
-        probabilities: float | Sequence[float] = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99),
+        probabilities: Shares = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99),
         *,
         statistics: Names = None,
-        output: str | None = None,
+        output: Outputs = None,
     ) -> pd.DataFrame:
         """Exact sample quantiles, found without holding all the draws in memory."""
-        wanted = [probability("a probability", p) for p in np.atleast_1d(probabilities).tolist()]
+        wanted = _shares("a probability", probabilities)
         return pd.DataFrame(
-            self._row(column, {"probability": p}, quantile)
-            for column in columns_of(self._stored, statistics, output)
+            row(column, {"probability": p}, quantile)
+            for column in columns_of(self._view, statistics, output)
             for p, quantile in zip(wanted, estimates.quantiles(column.slabs, wanted), strict=True)
         )
 
-    def means(self, *, statistics: Names = None, output: str | None = None) -> pd.DataFrame:
-        return pd.DataFrame(
-            self._row(column, {}, estimates.mean(column.slabs))
-            for column in columns_of(self._stored, statistics, output)
-        )
+    def means(self, *, statistics: Names = None, output: Outputs = None) -> pd.DataFrame:
+        return self._measured("mean", Settings(), statistics, output)
 
-    def bias(
-        self, truth: Any, *, statistics: Names = None, output: str | None = None
-    ) -> pd.DataFrame:
-        """The mean error. `truth` is a number, an array, "$name", or a function of a cell's values."""
-        return self._accuracy(estimates.bias, truth, statistics, output)
+    def bias(self, truth: Any, *, statistics: Names = None, output: Outputs = None) -> pd.DataFrame:
+        """The mean error. `truth` is a number, "$name" or a formula; a list of those, one for
+        each element; a function of a cell's values; or a dict of any of these by statistic.
+        """
+        return self._measured("bias", Settings(truth), statistics, output)
 
-    def rmse(
-        self, truth: Any, *, statistics: Names = None, output: str | None = None
-    ) -> pd.DataFrame:
+    def rmse(self, truth: Any, *, statistics: Names = None, output: Outputs = None) -> pd.DataFrame:
         """The root mean squared error, with `truth` as for `bias`."""
-        return self._accuracy(estimates.rmse, truth, statistics, output)
+        return self._measured("rmse", Settings(truth), statistics, output)
+
+    def coverage(
+        self,
+        truth: Any,
+        confidence: float = 0.95,
+        *,
+        standard_error: Outputs = None,
+        interval: Outputs = None,
+        statistics: Names = None,
+        output: Outputs = None,
+    ) -> pd.DataFrame:
+        """How often an interval holds the truth. The arguments are those of `measures`."""
+        which: dict[str, Any] = {"statistics": statistics, "output": output, "interval": interval}
+        found = self.measures("coverage", truth, confidence, standard_error=standard_error, **which)
+        return found.drop(columns="measure")
+
+    def measures(
+        self,
+        measures: Names,
+        truth: Any = None,
+        confidence: float = 0.95,
+        *,
+        standard_error: Outputs = None,
+        interval: Outputs = None,
+        statistics: Names = None,
+        output: Outputs = None,
+    ) -> pd.DataFrame:
+        """Several measures of several estimators, told apart by the column `measure`: mean,
+        median, bias, median_bias, mse, rmse, empirical_se, model_se, se_ratio, coverage, width.
+
+        An interval is the estimate plus or minus a normal quantile times its `standard_error`,
+        or else lies between the two outputs named by `interval`. By default `output` is the one
+        that has either.
+        """
+        names = listed(measures, "measures")
+        for name in names or [""]:
+            if name not in MEASURES:
+                raise unknown("measure", name, MEASURES)
+        settings = Settings(truth, probability("confidence", confidence), standard_error, interval)
+
+        def usual(number: int, statistic: str) -> str | None:
+            return usual_estimate(self._view, number, statistic)
+
+        return pd.DataFrame(self._measure_rows(names, settings, statistics, output, usual))
+
+    def _measured(self, name: str, *asked: Any) -> pd.DataFrame:
+        return pd.DataFrame(self._measure_rows([name], *asked))
+
+    def _measure_rows(
+        self,
+        names: Sequence[str],
+        settings: Settings,
+        statistics: Names,
+        output: Outputs,
+        usual: Default | None = None,
+    ) -> Iterator[dict[str, Any]]:
+        for column in columns_of(self._view, statistics, output, usual):
+            estimator = Estimator(column, settings)
+            truth = {"truth": estimator.truth} if set(names) & set(NEED_TRUTH) else {}
+            for name in () if np.isnan(truth.get("truth", 0.0)) else names:
+                asked = {"measure": name} if usual else {}
+                yield row(column, {**asked, **truth}, MEASURES[name][1](estimator))
 
     def frequencies(self, outputs: Names = None, *, statistics: Names = None) -> pd.DataFrame:
-        """How often each combination of some counts, such as `order` and `rank`, is selected.
+        """How often each combination of some whole numbers, such as `order` and `rank`, occurs.
 
         By default they are those of `order`, `rank` and `lags` that a statistic has.
         """
-        rows = []
-        for number, name in statistics_of(self._stored, statistics):
-            cell = self._stored.cells[number]
-            stored = cell.statistics[name].outputs
-            counts = [key for key, about in stored.items() if about.is_count and not about.shape]
-            wanted = listed(outputs) or [key for key in SELECTED if key in counts]
-            if wanted and set(wanted) <= set(counts):
-                shares = estimates.frequencies(self._stored.slabs(number, name, wanted))
-                for combination, share in shares.items() or [
-                    ((-1,) * len(wanted), estimates.share(0, 0))
-                ]:
-                    keys = {"statistic": name, **dict(zip(wanted, combination, strict=True))}
-                    rows.append(self._labelled(cell, keys, share))
+        rows: list[dict[str, Any]] = []
+        for number, name in statistics_of(self._view, statistics):
+            asked = listed(outputs, "outputs")
+            found = {key: elements(self._view, number, name, key) for key in asked or SELECTED}
+            counts = {key: columns[0] for key, columns in found.items() if len(columns) == 1}
+            if counts and len(counts) >= len(asked):
+                rows += _frequencies(counts)
         if not rows:
             raise InputError(
-                f"no statistic here has the counts {outputs or 'order, rank or lags'}."
+                f"no statistic here has the counts {outputs or 'order, rank or lags'}. Name "
+                'outputs that are whole numbers, or elements of them such as "lags[0]".'
             )
         return pd.DataFrame(rows)
 
-    def _accuracy(
-        self, measure: Any, truth: Any, statistics: Names, output: str | None
-    ) -> pd.DataFrame:
-        rows = []
-        for column in columns_of(self._stored, statistics, output):
-            value = _true_value(truth, column)
-            rows.append(self._row(column, {"truth": value}, measure(column.slabs, value)))
-        return pd.DataFrame(rows)
 
-    def _row(self, column: Column, asked: dict[str, Any], found: Estimate) -> dict[str, Any]:
-        return self._labelled(
-            column.cell, {"statistic": column.statistic, "output": column.label, **asked}, found
-        )
-
-    def _labelled(self, cell: StoredCell, keys: dict[str, Any], found: Estimate) -> dict[str, Any]:
-        run = self.replications - ranges.count(cell.statistics[keys["statistic"]].missing)
-        row = keys | {"estimate": found.estimate, "mcse": found.mcse}
-        row |= {"replications": run, "failed": run - found.draws}
-        # A grid key that is also a column's name, such as `lags`, must not be overwritten.
-        return {
-            f"grid_{key}" if key in row else key: value for key, value in cell.parameters.items()
-        } | row
+def rejection_rates(
+    judge: Judge, level: Shares, statistics: Names, output: Outputs
+) -> pd.DataFrame:
+    levels = _shares("level", level)
+    return pd.DataFrame(
+        row(column, {"level": rate.level, "critical_value": rate.critical_value}, rate.found)
+        for column in judge.tests(statistics, output)
+        for rate in judge.rates(column, levels)
+    )
 
 
-def _true_value(truth: Any, column: Column) -> float:
-    parameters = column.cell.parameters
-    if isinstance(truth, str):
-        if truth.removeprefix("$") not in parameters:
-            raise unknown("grid key", truth.removeprefix("$"), parameters)
-        truth = parameters[truth.removeprefix("$")]
-    try:
-        values = np.asarray(truth(dict(parameters)) if callable(truth) else truth, float)
-        return float(np.broadcast_to(values, column.about.shape)[column.position])
-    except ValueError:
-        raise InputError(
-            f"truth must be a number, or an array of shape {column.about.shape}."
-        ) from None
+def _shares(name: str, given: Shares) -> list[float]:
+    values = np.atleast_1d(np.asarray(given, object)).tolist() or [given]
+    return list(dict.fromkeys(probability(name, value) for value in values))
+
+
+def _frequencies(counts: Mapping[str, Column]) -> Iterator[dict[str, Any]]:
+    def whole(name: str, values: Any) -> Any:
+        if not ((values == values.round()) & (abs(values) < 2**53)).all():
+            raise InputError(f"{name} is not always a whole number. Ask for its quantiles.")
+        return values.astype(np.int64)
+
+    columns = list(counts.values())
+    shares = estimates.frequencies(list(map(whole, counts, part)) for part in jointly(columns))
+    # The column `statistic` holds the statistic's name, as everywhere.
+    names = ["value" if name == "statistic" else name for name in counts]
+    for values, share in shares.items() or [((-1,) * len(names), estimates.share(0, 0))]:
+        keys = {"statistic": columns[0].statistic, **dict(zip(names, values, strict=True))}
+        yield labelled(columns[0], keys, share)

@@ -1,0 +1,66 @@
+"""The null distribution that `fit` would use on a sample of a stored cell."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from clio_mc.core.errors import InputError, located
+from clio_mc.core.laws import Law
+from clio_mc.core.layout import Layout
+from clio_mc.core.plan import split_element
+from clio_mc.inference.choice import choose, limiting_laws
+from clio_mc.inference.nulls import Sampling
+from clio_mc.inference.surface import Surface, law_of
+from clio_mc.inference.verdicts import Laws
+from clio_mc.methods.stated import as_method
+from clio_mc.summaries.columns import Column
+
+# A nominal value is simulated from as many draws as the run has, within these limits.
+USUAL_DRAWS, MOST_DRAWS = 50_000, 1_000_000
+# Tables are used whatever the lags; the rest only says where a function is kept.
+_FREE_OF_SURFACE = ("lags", "max_lags", "fingerprint")
+
+
+def law_for(column: Column, source: str | Surface) -> Law:
+    """`source` is "nominal", "asymptotic" or a surface."""
+    test, element = split_element(column.output)
+    if column.position:
+        element = int(np.ravel_multi_index(column.position, column.about.shape))
+    cell = column.cell
+    with located(f"statistics.{column.statistic}"):
+        if isinstance(source, Surface):
+            check_surface(source, cell.statistics[column.statistic].method)
+            label = f"{test}[{element}]" if column.position else column.output
+            return law_of(source, label, cell.length, len(cell.variables))
+        laws = nominal_laws(column, test, source == "asymptotic")
+    return laws[test][min(element, len(laws[test]) - 1)]
+
+
+def check_surface(surface: Surface, stated: Mapping[str, Any]) -> None:
+    made, used = (
+        {key: value for key, value in table.items() if key not in _FREE_OF_SURFACE}
+        for table in (surface.study["method"], stated)
+    )
+    if made != used:
+        raise InputError(f"the surface was made for {made}, not {used}. Make one for this test.")
+
+
+def nominal_laws(column: Column, test: str, is_limit: bool) -> Laws:
+    stated, count = column.cell.statistics[column.statistic].method, column.run.replications
+    if "derived" in stated:
+        raise InputError(
+            "a derived statistic has no nominal law. Give it a critical value or a null cell, or "
+            "derive a `pvalue`."
+        )
+    if "function" in stated:  # Reading a file must never run code that it names.
+        raise InputError(
+            "a user's statistic has no nominal law. Give it a critical value or a null cell."
+        )
+    model = as_method(stated).null_model(Layout(column.cell.length, column.cell.variables))
+    if not is_limit:
+        draws = min(count, MOST_DRAWS) - 1 if count > USUAL_DRAWS else None
+        return choose(model, "simulated", None, Sampling(draws, insists=False)).laws
+    if laws := limiting_laws(model._replace(tests=[t for t in model.tests if t.name == test])):
+        return laws
+    raise InputError('no limiting distribution is known for it. Use "nominal".')
