@@ -21,6 +21,9 @@ _HOMES = {
     "Surface": "clio_mc.inference.surface",
     "method": "clio_mc.methods.catalogue",
     "Statistic": "clio_mc.methods.custom",
+    "statistic": "clio_mc.methods.formula",
+    "process": "clio_mc.processes.formula",
+    "explain": "clio_mc.simulation.explain",
     "Run": "clio_mc.study.run",
     "load": "clio_mc.study.run",
     "Study": "clio_mc.study.study",
@@ -30,12 +33,12 @@ _HOMES = {
     "status": "clio_mc.study.inspection",
     **_class_modules(),
 }
-__all__ = ["processes", *sorted(_HOMES)]
+__all__ = ["ops", "processes", *sorted(_HOMES)]
 
 
 def __getattr__(name: str) -> _Any:
-    if name == "processes":
-        return _import_module("clio_mc.processes")
+    if name in ("ops", "processes"):
+        return _import_module(f"clio_mc.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'clio_mc' has no attribute {name!r}")
     globals()[name] = value = getattr(_import_module(_HOMES[name]), name)

@@ -3,6 +3,7 @@
 A block whose first line is `# name.toml` or `# name.py` is saved under that name instead.
 """
 
+import linecache
 import os
 import re
 import subprocess
@@ -33,7 +34,9 @@ def test_blocks_run(page, tmp_path, monkeypatch):
         if name := re.match(r"# (\w[\w-]*\.(?:toml|py|csv))\n", code):
             Path(name[1]).write_text(code, encoding="utf-8")
         elif language == "python":
-            exec(compile(code, page.name, "exec"), vars(script))
+            cell = f"<{page.name} {hash(code)}>"  # Its source is kept as a notebook keeps a cell's.
+            linecache.cache[cell] = (len(code), None, code.splitlines(True), cell)
+            exec(compile(code, cell, "exec"), vars(script))
         elif language == "sh":
             done = subprocess.run(["bash", "-e", "-c", code], capture_output=True, text=True)
             assert done.returncode == 0, f"{code}\n{done.stderr}"

@@ -1,6 +1,7 @@
 """Flags that several commands share, and those made from a method's own options."""
 
 import argparse
+import contextlib
 import csv
 import json
 import typing
@@ -44,9 +45,14 @@ def add_effort(parser: argparse.ArgumentParser, replications: str) -> None:
 def add_method(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
     """Add METHOD, and a flag for each option of the method that `arguments` starts with."""
     parser.add_argument(
-        "method", metavar="METHOD", help="see `clio-mc list`; METHOD --help shows its options"
+        "method",
+        metavar="METHOD",
+        help="see `clio-mc list`, or your own as MODULE:NAME; METHOD --help shows its options",
     )
     if not arguments or arguments[0].startswith("-"):
+        return
+    if ":" in arguments[0]:
+        _add_own_options(parser, arguments[0])
         return
     from clio_mc.core.options import describe
 
@@ -73,7 +79,49 @@ def add_method(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> Non
             )
 
 
+def _add_own_options(parser: argparse.ArgumentParser, path: str) -> None:
+    from clio_mc.core.functions import as_function
+
+    group = parser.add_argument_group(f"options of {path}")
+    for parameter in list(as_function(path).parameters.values())[1:]:
+        if parameter.name == "rng" or parameter.kind in (
+            parameter.VAR_KEYWORD,
+            parameter.VAR_POSITIONAL,
+        ):
+            continue
+        default = parameter.default
+        about = (
+            "required" if default is parameter.empty else f"default {default}".replace("%", "%%")
+        )
+        settings: dict[str, Any] = {"dest": _PREFIX + parameter.name, "default": argparse.SUPPRESS}
+        is_switch = isinstance(default, bool)
+        settings |= (
+            {"action": argparse.BooleanOptionalAction}
+            if is_switch
+            else {"type": _literal, "metavar": "X"}
+        )
+        # A flag that the command has itself stays its own.
+        name = parameter.name.replace("_", "-")
+        with contextlib.suppress(argparse.ArgumentError):
+            group.add_argument(f"--{name}", help=about, **settings)
+
+
+def _literal(text: str) -> Any:
+    """A number, JSON, a list written a,b, or else the text."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        with contextlib.suppress(ValueError):
+            return float(text)
+        return [_literal(item) for item in listed(text)] if "," in text else text
+
+
 def chosen_method(options: argparse.Namespace) -> "Method":
+    if ":" in options.method:
+        from clio_mc.core.functions import as_function
+        from clio_mc.methods.stated import as_method
+
+        return as_method({"function": as_function(options.method), **given(options, _PREFIX)})
     return method_class(options.method)(**given(options, _PREFIX))
 
 

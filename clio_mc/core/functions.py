@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class Function(str):
     target: Callable[..., Any]
     modules: set[ModuleType]  # the user's own that it needs
     _lock: threading.RLock
+    _plain: Callable[..., Any]  # without any decorator of ours
 
     def __new__(cls, target: Callable[..., Any], path: str | None = None) -> Self:
         named = target
@@ -43,13 +44,14 @@ class Function(str):
         name = getattr(named, "__name__", type(named).__name__)
         self = super().__new__(cls, path or f"{getattr(named, '__module__', '')}:{name}")
         self.target, self._lock = target, threading.RLock()
+        self._plain = target.function if hasattr(target, "role") else target  # type: ignore[attr-defined]
         # Before the first call, so as to see which containers start empty.
         self.modules = Fingerprint(target).modules
         return self
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         with self._lock:  # Nothing says that it is safe to run in two threads.
-            return self.target(*arguments, **keywords)
+            return self._plain(*arguments, **keywords)
 
     def __reduce__(self) -> Any:
         return Function, (self.target, str(self))
@@ -75,6 +77,16 @@ class Function(str):
         digest = Fingerprint(self.target).digest
         _supplied[digest] = self
         return digest
+
+
+class Batched(NamedTuple):
+    """A function written across replications, which takes them `size` at a time."""
+
+    block: Callable[[Floats], Floats]
+    size: int
+
+    def __call__(self, sample: Floats, place: int = 0) -> Floats:
+        return self.block(np.repeat(sample[None], self.size, axis=0))[place]
 
 
 def as_function(given: Any, folder: Path | None = None) -> Function:
@@ -131,6 +143,17 @@ def custom_options(given: Any, tag: str) -> dict[str, Any] | None:
             )
         options["function"] = _supplied[code]
     return options
+
+
+def defined(options: Mapping[str, Any], role: str) -> Any:
+    """The statistic or process that these options state, if their function was decorated as one."""
+    function = as_function(options["function"])
+    target: Any = function.target
+    if (found := getattr(target, "role", None)) is None:
+        return None
+    if found != role:
+        raise InputError(f"{function.name} is a {found}, where a {role} is needed.")
+    return target.stated(**{**options, "function": function})
 
 
 def checked_arguments(

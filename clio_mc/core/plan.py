@@ -3,7 +3,7 @@
 import enum
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
@@ -59,16 +59,20 @@ def count(name: str, constant: int | None = None) -> Output:
 @dataclass(frozen=True, eq=False)
 class Plan:
     """`compute` is a kernel that writes the outputs in order, each flattened row by row, or
-    a function from one (time, variable) array to the outputs by name.
+    a function from one (time, variable) array to the outputs, by name or as that same row.
+
+    With a `twin`, the kernel's last output is "status", and where that is not zero the twin, a
+    function as above, works the replication out instead.
 
     `cost` is a rough time per replication in nanoseconds. It sizes chunks and null
     simulations, which must not vary with the machine, so it is a formula and not a timing.
     """
 
-    compute: Bound | Callable[[Floats], Mapping[str, Any]]
+    compute: Bound | Callable[[Floats], Any]
     outputs: Sequence[Output]
     cost: float
     keep: frozenset[str] | None = None
+    twin: Callable[[Floats], Any] | None = None
 
     @property
     def size(self) -> int:

@@ -2,7 +2,9 @@
 
 import contextlib
 import copy
+import functools
 import hashlib
+import itertools
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -16,11 +18,13 @@ from clio_kernels.lanes import WIDTH
 from clio_kernels.random.streams import STREAM_VERSION
 from clio_mc.core import limits
 from clio_mc.core.errors import InputError, whole_number
-from clio_mc.core.functions import FAILURES, Function, describe_error
+from clio_mc.core.functions import Function
 from clio_mc.core.layout import Floats
-from clio_mc.core.plan import Plan, Status
+from clio_mc.core.plan import Plan
 from clio_mc.engine.draws import Draws, unpack
-from clio_mc.processes.base import Process
+from clio_mc.engine.generators import Generators
+from clio_mc.engine.python import OnFailure, by_row, fill_rows, handed_back, recording, slots_of
+from clio_mc.processes.base import Process, Transformed
 
 # A batch is what runs between returns to Python: long enough to hide that return, short
 # enough to stay in cache and to answer an interrupt.
@@ -124,7 +128,7 @@ class Simulator:
             }
             with within_memory():
                 if self.is_compiled:
-                    self._unpack_kernels(pipeline.simulate(first, count), rows)
+                    self._unpack_kernels(pipeline.simulate(first, count), first, rows)
                 else:
                     self._fill_through_python(pipeline, first, count, rows)
             if advance:
@@ -132,19 +136,7 @@ class Simulator:
 
     def sample(self, first: int, count: int) -> Floats:
         """The data of some replications, as (replication, time, variable)."""
-        if isinstance(self._source, Bound):
-            return Pipeline(*self._shape, process=self._source, key=self.stream).sample(
-                first, count
-            )
-        data = np.empty((count, *self._shape))
-        for i in range(count):
-            data[i] = self._source(self._generator(first + i))
-        return data
-
-    def _generator(self, replication: int, *purpose: int) -> np.random.Generator:
-        entropy = np.frombuffer(self.stream, "<u4")
-        seeds = np.random.SeedSequence(entropy, spawn_key=(replication, *purpose))
-        return np.random.Generator(np.random.PCG64(seeds))
+        return self._draw(first, count, _raise)[0]
 
     def _batches(self, start: int, stop: int) -> Iterator[tuple[int, int]]:
         values = sum(plan.size for plan in self.plans.values())
@@ -152,49 +144,72 @@ class Simulator:
             values += self._shape[0] * self._shape[1]
         size = int(min(_BATCH_NANOSECONDS / self.cost, _BATCH_BYTES / (8 * max(values, 1))))
         size = max(size // WIDTH * WIDTH, WIDTH if self._kernels else max(size, 1))
-        return ((first, min(size, stop - first)) for first in range(start, stop, size))
+        origin = start
+        if not self.is_compiled:  # A function across replications takes blocks of a power of two.
+            size = 2 ** int(math.log2(size))
+            origin -= start % size
+        edges = [start, *range(origin + size, stop, size), stop]
+        return ((first, end - first) for first, end in itertools.pairwise(edges) if end > first)
 
-    def _unpack_kernels(self, slots: Floats, draws: Mapping[str, Draws]) -> None:
+    def _unpack_kernels(self, slots: Floats, first: int, draws: Mapping[str, Draws]) -> None:
         for name, (_, size) in self._kernels.items():
-            unpack(self.plans[name], slots[:size], draws[name])
-            slots = slots[size:]
+            plan, own, slots = self.plans[name], slots[:size], slots[size:]
+            if rows := handed_back(plan, own):
+                own[:-1, rows], own[-1, rows] = np.nan, 0.0
+                redo = functools.partial(self._by_twin, plan, first)
+                fill_rows(own[:-1].T, rows, redo, recording([draws[name]], first))
+            unpack(plan, own, draws[name])
+
+    def _by_twin(self, plan: Plan, first: int, row: int) -> Any:
+        assert plan.twin
+        return plan.twin(self.sample(first + row, 1)[0].copy())
 
     def _fill_through_python(
         self, pipeline: Pipeline, first: int, count: int, draws: Mapping[str, Draws]
     ) -> None:
-        data, drawn = self._draw(first, count, draws)
+        data, drawn = self._draw(first, count, recording(draws.values(), first, "in the process: "))
         if self._kernels:
             slots = np.full((sum(size for _, size in self._kernels.values()), count), np.nan)
             if len(drawn):
                 slots[:, drawn] = pipeline.evaluate(data[drawn])
-            self._unpack_kernels(slots, draws)
+            self._unpack_kernels(slots, first, draws)
         for name, plan in self.plans.items():
-            if name in self._kernels:
-                continue
-            slots = np.full((plan.size, count), np.nan)
-            is_random = getattr(plan.compute, "takes_generator", False)
-            for i in drawn:
-                generator = [self._generator(first + i, _FOR_STATISTICS)] if is_random else []
-                try:
-                    slots[:, i] = call_plan(plan, data[i], *generator)
-                except FAILURES as error:
-                    _record_failure(draws[name], i, first + i, error)
-            unpack(plan, slots, draws[name])
+            if name not in self._kernels:
+                slots = np.full((plan.size, count), np.nan)
+                compute = functools.partial(
+                    _as_slots, plan, self._by_row(plan.compute, data, first)
+                )
+                fill_rows(slots.T, drawn, compute, recording([draws[name]], first))
+                unpack(plan, slots, draws[name])
 
-    def _draw(self, first: int, count: int, draws: Mapping[str, Draws]) -> tuple[Floats, list[int]]:
+    def _by_row(self, function: Any, data: Floats, first: int) -> Callable[[int], Any]:
+        if not getattr(function, "takes_generator", False):
+            return by_row(function, data, first)
+        generators = Generators(self.stream, first, _FOR_STATISTICS)
+        return lambda row: function(data[row].copy(), generators[row])
+
+    def _draw(self, first: int, count: int, on_failure: OnFailure) -> tuple[Floats, list[int]]:
         """The data, and the rows that could be drawn. The others fail for every statistic."""
-        if isinstance(self._source, Bound):
-            return self.sample(first, count), list(range(count))
-        data, drawn = np.empty((count, *self._shape)), []
-        for i in range(count):
-            try:
-                with np.errstate(all="ignore"):
-                    data[i] = self._source(self._generator(first + i))
-                drawn.append(i)
-            except FAILURES as error:
-                for part in draws.values():
-                    _record_failure(part, i, first + i, error, "in the process: ")
-        return data, drawn
+        source = self._source
+        if isinstance(source, Bound):
+            pipeline = Pipeline(*self._shape, process=source, key=self.stream)
+            return pipeline.sample(first, count), list(range(count))
+        data = np.zeros((count, *self._shape))
+        if isinstance(source, Transformed):
+            pipeline = Pipeline(*source.shape, process=source.shocks, key=self.stream)  # type: ignore[arg-type, misc]
+            draw = by_row(source.function, pipeline.sample(first, count), first)
+        else:
+            generators = Generators(self.stream, first, reuse=getattr(source, "is_numba", False))
+            draw = lambda row: source(generators[row])  # noqa: E731
+        return data, fill_rows(data, range(count), draw, on_failure)
+
+
+def _as_slots(plan: Plan, compute: Callable[[int], Any], row: int) -> Any:
+    return slots_of(plan, compute(row))
+
+
+def _raise(_row: int, error: BaseException) -> None:
+    raise error
 
 
 def check_seed(seed: Any) -> int:
@@ -215,19 +230,3 @@ def within_memory() -> Iterator[None]:
         raise InputError(
             f"out of memory ({error}). Use fewer lags, variables or workers, or a shorter length."
         ) from None
-
-
-def _record_failure(
-    draws: Draws, row: int, replication: int, error: BaseException, place: str = ""
-) -> None:
-    degenerate = isinstance(error, InputError | np.linalg.LinAlgError)
-    draws["status"][row] = Status.DEGENERATE if degenerate else Status.RAISED
-    draws.note(replication, place + describe_error(error))
-
-
-def call_plan(plan: Plan, data: Floats, *generator: np.random.Generator) -> Floats:
-    assert not isinstance(plan.compute, Bound)
-    with np.errstate(all="ignore"):  # What matters shows as NaN, and so in the status.
-        values = plan.compute(data.copy(), *generator)
-    parts = [np.reshape(values[output.name], output.size) for output in plan.outputs if output.size]
-    return np.concatenate(parts, dtype=float)

@@ -1,5 +1,6 @@
 """Running a plan on one sample."""
 
+import contextlib
 import functools
 import threading
 from typing import Any
@@ -12,7 +13,8 @@ from clio_mc.core import limits
 from clio_mc.core.layout import Floats
 from clio_mc.core.plan import Plan, Status
 from clio_mc.engine.draws import Draws, unpack
-from clio_mc.engine.simulator import call_plan, within_memory
+from clio_mc.engine.python import handed_back, slots_of
+from clio_mc.engine.simulator import within_memory
 
 # Wiring a pipeline costs more than a small fit does, so small ones are kept for the next.
 _SMALL_VALUES = 2**14
@@ -27,11 +29,10 @@ def evaluate(plan: Plan, data: Floats) -> tuple[dict[str, Any], Status]:
         wire = _pipeline if data.size + plan.size <= _SMALL_VALUES else _pipeline.__wrapped__
         with within_memory():
             slots = wire(plan, length, dimension, threading.get_ident()).evaluate_one(data)
+        if handed_back(plan, slots):
+            slots = np.append(_in_python(plan, plan.twin, data, plan.size - 1), [[0.0]], axis=0)
     else:
-        try:
-            slots = call_plan(plan, data)[:, None]
-        except np.linalg.LinAlgError:
-            slots = np.full((plan.size, 1), np.nan)
+        slots = _in_python(plan, plan.compute, data, plan.size)
     computed = [o for o in plan.outputs if o.name != "status" and (o.constant is None or o.shape)]
     draws = Draws.empty(computed, 1)
     unpack(plan, slots, draws)
@@ -44,6 +45,13 @@ def evaluate(plan: Plan, data: Floats) -> tuple[dict[str, Any], Status]:
                 draws[output.name][0] if output.shape else draws[output.name].item()
             )
     return values, Status(draws["status"][0])
+
+
+def _in_python(plan: Plan, function: Any, data: Floats, size: int) -> Floats:
+    slots = np.full((size, 1), np.nan)
+    with contextlib.suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        slots[:, 0] = slots_of(plan, function(data.copy()))
+    return slots
 
 
 @functools.lru_cache(maxsize=16)

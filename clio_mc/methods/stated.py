@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from clio_mc.core.errors import InputError
-from clio_mc.core.functions import custom_options
+from clio_mc.core.functions import custom_options, defined
 from clio_mc.methods.base import Method
 from clio_mc.methods.catalogue import method
 from clio_mc.methods.custom import Statistic
@@ -15,7 +15,7 @@ def as_method(given: Any) -> Method:
     if isinstance(given, Method):
         return given
     if (custom := custom_options(given, "method")) is not None:
-        return Statistic(**custom)
+        return defined(custom, "statistic") or Statistic(**custom)
     if not isinstance(given, Mapping):
         raise InputError(f"a method such as cm.ADF(), or a table, is needed, not {given!r:.80}.")
     options = dict(given)

@@ -2,17 +2,26 @@
 
 import abc
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from clio_kernels.compiler import Bound
 from clio_mc.core.errors import InputError, unknown
-from clio_mc.core.functions import custom_options
+from clio_mc.core.functions import custom_options, defined
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.options import Options
 
-Source: TypeAlias = Bound | Callable[[np.random.Generator], Floats]
+
+class Transformed(NamedTuple):
+    """A kernel's (time, variable) shocks, and a function in Python from those to the data."""
+
+    shocks: Bound
+    shape: tuple[int, ...]
+    function: Callable[[Floats], Floats]
+
+
+Source: TypeAlias = Bound | Transformed | Callable[[np.random.Generator], Floats]
 """A process kernel, or a function from a replication's generator to its (time, variable) data."""
 
 _KINDS: dict[str, type["Process"]] = {}
@@ -60,7 +69,7 @@ def as_process(given: Any) -> Process:
     if isinstance(given, Process):
         return given
     if (custom := custom_options(given, "kind")) is not None:
-        return _KINDS["custom"](**custom)
+        return defined(custom, "process") or _KINDS["custom"](**custom)
     if not isinstance(given, Mapping):
         raise InputError(
             f"a process such as cm.processes.RandomWalk() is needed, not {given!r:.80}."

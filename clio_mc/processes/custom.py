@@ -84,4 +84,5 @@ class Custom(Process):
                 raise ValueError("the data hold NaN or an infinity")
             return series
 
+        draw.is_numba = hasattr(self.function.target, "py_func")  # type: ignore[attr-defined]
         return draw

@@ -1,0 +1,1 @@
+"""What the kernels generated from users' formulas are made of."""
