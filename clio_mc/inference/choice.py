@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from clio_mc.core.errors import InputError, unknown
+from clio_mc.inference.bootstraps import chosen_scheme
 from clio_mc.inference.model import NullModel
 from clio_mc.inference.nulls import (
     REPLICATIONS,
@@ -43,10 +44,19 @@ def check_request(inference: Any, bootstrap: Any) -> None:
 
 
 def choose(model: NullModel, inference: Any, bootstrap: Any, sampling: Sampling) -> Choice:
+    """The laws, with notes on any fallback and on what the data show that they do not allow for."""
+    scheme = (
+        chosen_scheme(model.name, model.schemes, bootstrap) if inference == "bootstrap" else None
+    )
+    choice = (
+        _bootstrapped(model, scheme, sampling) if scheme else _unfitted(model, inference, sampling)
+    )
+    return choice._replace(notes=[*choice.notes, *model.misfit(scheme)])
+
+
+def _unfitted(model: NullModel, inference: Any, sampling: Sampling) -> Choice:
     if isinstance(inference, Surface):
         return _from_surface(model, inference)
-    if inference == "bootstrap":
-        return _bootstrapped(model, bootstrap, sampling)
     if inference == "asymptotic":
         if laws := limiting_laws(model):
             return Choice("asymptotic", laws)
@@ -93,12 +103,8 @@ def _simulated(model: NullModel, sampling: Sampling) -> Choice:
     return Choice("simulated", _drawn(model, nulls, sampling), notes + _caveats(nulls))
 
 
-def _bootstrapped(model: NullModel, scheme: Any, sampling: Sampling) -> Choice:
-    scheme = next(iter(model.bootstraps)) if scheme is None else scheme
-    if not isinstance(scheme, str) or scheme not in model.bootstraps:
-        raise unknown("bootstrap", scheme, model.bootstraps)
-    if not (nulls := model.bootstraps[scheme]()):
-        raise InputError(f'{model.name} has no bootstrap. Use the default inference, "simulated".')
+def _bootstrapped(model: NullModel, scheme: str, sampling: Sampling) -> Choice:
+    nulls = model.bootstrap(scheme)
     count = sampling.replications or min(_BOOTSTRAP_REPLICATIONS, *map(default_replications, nulls))
     drawn = [simulated_laws(null, sampling._replace(replications=count)) for null in nulls]
     laws: Laws = {name: [by_test[name] for by_test in drawn] for name in drawn[0]}

@@ -11,9 +11,9 @@ from clio_mc.inference.verdicts import Laws
 
 class NullModel(NamedTuple):
     """The null of a method's tests on one sample. Each way to a law costs time to set up, and
-    only one is taken, so each comes as a function of no arguments.
+    only one is taken, so each comes as a function.
 
-    `simulated` and the `bootstraps` give one null, or one for each element of the tests.
+    `simulated` and `bootstrap` give one null, or one for each element of the tests.
     """
 
     name: str
@@ -21,6 +21,10 @@ class NullModel(NamedTuple):
     tests: Sequence[Output]
     layout: Layout
     simulated: Callable[[], Sequence[Null]]
-    bootstraps: Mapping[str, Callable[[], Sequence[Null]]]  # by scheme, the default first
+    schemes: Sequence[str]  # of the bootstrap, the default first
+    bootstrap: Callable[[str], Sequence[Null]]  # from the scheme
+    misfit: Callable[
+        [str | None], Sequence[str]
+    ]  # notes on what the data contradict, from any scheme
     limits: Callable[[], Laws]  # of the tests that have no standard law
     key: Hashable | None  # shared by the samples that share a simulated null, if that is known

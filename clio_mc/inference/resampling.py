@@ -1,30 +1,67 @@
 """The process behind every bootstrap: an autoregression fitted under the null."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from clio_kernels.bootstrap.model import Shape
+from clio_kernels.compiler import Bound
 from clio_kernels.processes.resampled import resampled_var
+from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Floats
+from clio_mc.core.plan import Output, Plan
+from clio_mc.engine.single import evaluate
 from clio_mc.processes.base import Process, Source
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """y[t] = forcing[t] + Σ ar[j] y[t-1-j] + residuals[t], after the first len(ar) values."""
+    """y[t] = forcing[t] + Σ ar[j] y[t-1-j] + residuals[t], after the presample."""
 
-    ar: Floats  # (lag, equation, variable)
+    ar: Floats  # (lag, equation, variable of the equation's own unit)
     presample: Floats  # (time, variable), as are the next two
     forcing: Floats
     residuals: Floats
 
-    @property
-    def largest_root(self) -> float:
+    def explosion(self, hypothesis: str) -> str:
+        """A caveat if a VAR is explosive, as the theory of the bootstrap rules out."""
         order, size, _ = self.ar.shape
         companion = np.eye(order * size, k=-size)
         companion[:size] = np.hstack(list(self.ar))
-        return float(np.abs(np.linalg.eigvals(companion)).max())
+        if (root := np.abs(np.linalg.eigvals(companion)).max()) < 1.0005:
+            return ""
+        return (
+            f"The VAR estimated {hypothesis} has an explosive root, of modulus {root:.3f}, "
+            "so that bootstrap p-value is unreliable."
+        )
+
+
+class Fitter(NamedTuple):
+    """A kernel that fits a null to a sample, as `clio_kernels.bootstrap.model` has it."""
+
+    kernel: Bound
+    shape: Shape
+    cost: float
+    words: str  # the model, with any {order} in levels or {lags} of differences to fill in
+    hypothesis: str = ""  # for the caveat on explosive estimates, if they can be
+
+    def fit(self, values: Floats) -> Fitted:
+        (length, size), (order, unit, first) = values.shape, self.shape
+        shapes = {"ar": (order, size, unit), "forcing": (size, length), "e": (size, length - first)}
+        plan = Plan(self.kernel, [Output(*part) for part in shapes.items()], self.cost)
+        found, status = evaluate(plan, values)
+        if status:
+            raise InputError(
+                "the bootstrap's model cannot be fitted, since its regressors are collinear on "
+                "these data. Use fewer lags or series."
+            )
+        used, forcing = np.flatnonzero(found["ar"].any(axis=(1, 2))), found["forcing"].T
+        ar = found["ar"][: used.max(initial=-1) + 1]
+        return Fitted(ar, forcing[:first], forcing[first:], found["e"].T)
+
+    def drawing_cost(self, length: int, size: int) -> float:
+        return length * size * (1 + 0.2 * self.shape.order * self.shape.unit)
 
 
 class _Resampled(Process):
@@ -41,7 +78,8 @@ class _Resampled(Process):
             raise ValueError("a bootstrap sample is as long as the data")
         # A random sign centres a residual; a random draw from them does not.
         shocks = model.residuals - (0 if self.wild else model.residuals.mean(axis=0))
-        return resampled_var.bind(model.ar, model.presample.T, model.forcing.T, shocks.T, self.wild)
+        forcing = np.vstack([model.presample, model.forcing])
+        return resampled_var.bind(model.ar, forcing.T, shocks.T, self.wild)
 
     def cost(self, length: int) -> float:
         return length * (self.width + 0.2 * self.fitted.ar.size)

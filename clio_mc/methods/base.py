@@ -9,7 +9,7 @@ import abc
 import contextlib
 import functools
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -22,19 +22,21 @@ from clio_mc.data.checks import as_data, explain_singularity, require_noise
 from clio_mc.data.roles import Cast, as_series
 from clio_mc.engine.simulator import check_seed
 from clio_mc.engine.single import evaluate
+from clio_mc.inference.assumptions import misfit_notes
+from clio_mc.inference.bootstraps import bootstrap_nulls
 from clio_mc.inference.choice import check_request, choose
+from clio_mc.inference.hypotheses import Allowance, Hypothesis, unit_roots, walks
 from clio_mc.inference.limits import registered_laws
 from clio_mc.inference.model import NullModel
 from clio_mc.inference.nulls import DEFAULT_SEED, Null, Sampling
-from clio_mc.inference.sieve import unit_root_bootstrap
 from clio_mc.inference.surface import Surface
 from clio_mc.inference.verdicts import Laws, verdicts
-from clio_mc.processes.base import Process
-from clio_mc.processes.linear import RandomWalk
+from clio_mc.methods.terms import POLYNOMIAL_TERMS
 from clio_mc.results.contents import Contents
 from clio_mc.results.labels import Labels
 from clio_mc.results.result import Result, extended, plot_tests
 
+_T = TypeVar("_T")
 _LAGS_SKIPPED = (
     "A flat or straight stretch makes the regressions with the most lags singular, so the rule "
     "chose among the others. The heading shows the limit. With so little variation, a p-value "
@@ -58,7 +60,6 @@ class Method(Options):
     _allows_gaps: ClassVar[bool] = False  # NaN inside the sample reaches the plan
     # So does NaN at the ends of single columns; with both, so does a column that is all NaN.
     _allows_ragged: ClassVar[bool] = False
-    _bootstraps: ClassVar[tuple[str, ...]] = ("sieve", "wild")  # the default first
 
     @abc.abstractmethod
     def _plan(self, layout: Layout) -> Plan:
@@ -76,46 +77,17 @@ class Method(Options):
         """The plan that `fit` uses, for a method that must see which values are missing."""
         return self.plan(data.layout)
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
-        """A process under which the null holds, and its description."""
-        words = (
-            "a Gaussian random walk"
-            if layout.dimension == 1
-            else "independent Gaussian random walks"
-        )
-        return RandomWalk(dimension=layout.dimension), words
-
-    def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
-        """One null, or one for each element of the tests. `values` is None without data."""
-        process, words = self._null_process(layout)
-        identity = self, self._plan_layout(layout)
-        return [Null(process, self.plan(layout), layout.length, words, identity)]
-
     @property
-    def _null_uses_data(self) -> bool:
-        """If not, samples with one layout share their null without it being set up again."""
-        return (
-            type(self)._nulls is not Method._nulls or type(self)._plan_for is not Method._plan_for
-        )
+    def _allowance(self) -> Allowance:
+        """What the statistic allows for by itself."""
+        trend = getattr(self, "trend", None)
+        return Allowance(POLYNOMIAL_TERMS.get(trend) if isinstance(trend, str) else None)
 
-    def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
-        """As `_nulls`, with processes fitted to the data; empty if there is no bootstrap."""
-        if data.layout.dimension > 1 or not np.isfinite(data.values).all():
-            return []
-        if all(test.law for test in self.plan(data.layout).tests):
-            return []
-        nulls = self._nulls(data.layout, data.values)
-        return unit_root_bootstrap(nulls, data, scheme, 1 + self._trend_degree)
-
-    @property
-    def _trend_degree(self) -> int:
-        return str(getattr(self, "trend", "ct")).count("t")
-
-    def _limits(self, layout: Layout, plan: Plan) -> Laws:
-        """The limiting laws that are known, for tests without a standard one."""
-        return registered_laws(
-            self.name, dict(self), self.chosen_options(), plan.tests, layout.dimension
-        )
+    def _null(self, layout: Layout) -> Hypothesis:
+        """The null of the tests. It gives them a simulation, a bootstrap and their notes."""
+        if all(test.law for test in self.plan(layout).tests):
+            return Hypothesis(walks(layout.dimension))
+        return unit_roots(layout, self._allowance)
 
     def _check(self, data: Data) -> None:
         """Refuse data on which the statistic would mean nothing."""
@@ -158,8 +130,8 @@ class Method(Options):
 
         By default the null is simulated at this sample's size with these options, unless
         the statistic has a standard limit. `inference` may also be "asymptotic", "bootstrap",
-        a `Surface`, or None for the statistic alone. `bootstrap` is "sieve" or "wild" for
-        one series, and "residual" or "wild" for a system.
+        a `Surface`, or None for the statistic alone. `bootstrap` is "wild", or by default
+        "sieve" ("residual" for a VAR). The result's `notes` say if the data contradict the null.
         """
         check_request(inference, bootstrap)
         if replications is not None:
@@ -215,16 +187,42 @@ class Method(Options):
         return self._null_model(plan, layout, data)
 
     def _null_model(self, plan: Plan, layout: Layout, data: Data | None) -> NullModel:
-        bind = functools.partial
+        hypothesis, key = self.hypothesis(layout), (self, self._plan_layout(layout))
+        is_ragged = data is not None and self._allows_ragged and bool(np.isnan(data.values).any())
+        # A period that is drawn at random may lack some units.
+        schemes = [s for s in hypothesis.schemes if data and (s == "wild" or not is_ragged)]
+
+        def simulated() -> Sequence[Null]:
+            if hypothesis.nulls:
+                return hypothesis.nulls(data.values if data else None)
+            process, words = hypothesis.simulated()
+            return [Null(process, self.plan(layout), layout.length, words, key)]
+
+        def limits() -> Laws:
+            options = dict(self), self.chosen_options()
+            return registered_laws(self.name, *options, plan.tests, layout.dimension)
+
+        def bootstrap(scheme: str) -> Sequence[Null]:
+            assert data
+            return bootstrap_nulls(
+                hypothesis, plan if is_ragged else self.plan(layout), data, scheme
+            )
+
+        def misfit(scheme: str | None) -> Sequence[str]:
+            about = hypothesis.assumptions
+            return misfit_notes(about, data.values, schemes, scheme) if about and data else ()
+
         return NullModel(
             self.name,
             self.specification,
             plan.tests,
             layout,
-            simulated=bind(self._nulls, layout, None if data is None else data.values),
-            bootstraps={s: bind(self._bootstrap, data, s) for s in self._bootstraps if data},
-            limits=bind(self._limits, layout, plan),
-            key=None if self._null_uses_data else (self, self._plan_layout(layout)),
+            simulated=simulated,
+            schemes=schemes,
+            bootstrap=bootstrap,
+            misfit=misfit,
+            limits=hypothesis.limits or limits,
+            key=None if hypothesis.nulls and not hypothesis.ignores_data else key,
         )
 
     def plan_from(self, layout: Layout, samples: Iterable[Floats]) -> Plan:
@@ -241,13 +239,20 @@ class Method(Options):
                 f"{self.name} takes {wanted} series, but got {layout.dimension} of length "
                 f"{layout.length}. Choose the columns to use, with time running down the rows."
             )
+        return self._made(_cached_plan, layout)
+
+    def hypothesis(self, layout: Layout) -> Hypothesis:
+        """The null on samples of this size."""
+        return self._made(_cached_hypothesis, layout)
+
+    def _made(self, make: "functools._lru_cache_wrapper[_T]", layout: Layout) -> _T:
         try:
             hash(self)
         except TypeError:
-            return _cached_plan.__wrapped__(self, layout)
+            return make.__wrapped__(self, layout)
         with contextlib.suppress(InputError):  # It is raised again below, with the periods' labels.
-            return _cached_plan(self, self._plan_layout(layout))
-        return _cached_plan(self, layout)
+            return make(self, self._plan_layout(layout))
+        return make(self, layout)
 
     def specification(self) -> dict[str, Any]:
         """The table that states this method in a study."""
@@ -258,3 +263,8 @@ class Method(Options):
 def _cached_plan(method: Method, layout: Layout) -> Plan:
     check_lags(method, layout.dimension)
     return method._plan(layout)
+
+
+@functools.lru_cache(maxsize=32)
+def _cached_hypothesis(method: Method, layout: Layout) -> Hypothesis:
+    return method._null(layout)

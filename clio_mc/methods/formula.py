@@ -13,6 +13,7 @@ from clio_mc.core.plan import Plan
 from clio_mc.engine.simulator import Simulator
 from clio_mc.formulas.definition import Definition
 from clio_mc.formulas.plans import Trial, walks
+from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.methods.custom import Statistic
 from clio_mc.processes.base import Process, as_process
 
@@ -147,12 +148,17 @@ class Formula(Statistic):
     def _trials(self, layout: Layout) -> Iterable[Floats]:
         if self._setting("null") is None:
             return walks(layout.length, layout.dimension)
-        simulator = Simulator(self._null_process(layout)[0], {}, layout.length, 0)
+        simulator = Simulator(self._null_process(layout), {}, layout.length, 0)
         return (simulator.sample(i, 1)[0] for i in range(functions.TRIALS))
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
-        if (process := self._setting("null")) is None:
-            return super()._null_process(layout)
+    def _null(self, layout: Layout) -> Hypothesis:
+        if self._setting("null") is None:
+            return super()._null(layout)
+        process = self._null_process(layout)
+        return Hypothesis(lambda: (process, repr(process)), nulls=super()._null(layout).nulls)
+
+    def _null_process(self, layout: Layout) -> Process:
+        process: Process = self._setting("null")
         if "dimension" in type(process).model_fields and process.width == 1 < layout.dimension:
             process = process.with_options(dimension=layout.dimension)
         if (process := process.ready(layout.length)).width != layout.dimension:
@@ -160,4 +166,4 @@ class Formula(Statistic):
                 f"the null of {self.function.name} has {process.width} series, but the sample has "
                 f"{layout.dimension}. Change one of them."
             )
-        return process, repr(process)
+        return process

@@ -9,6 +9,7 @@ from clio_mc.engine.cores import worker_count
 from clio_mc.engine.draws import Draws
 from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator, check_seed
+from clio_mc.inference.nested import pool
 from clio_mc.methods.base import Method
 from clio_mc.processes.base import Process
 from clio_mc.simulation.building import build_simulator, check_replications, ready_process
@@ -36,7 +37,10 @@ def simulate(
     """
     simulator = build_simulator(process, statistics, length, seed, keep)
     count = check_replications(replications, simulator.row_bytes)
-    return run_in_memory(simulator, count, worker_count(workers), progress)
+    draws = run_in_memory(simulator, count, worker_count(workers), progress)
+    for name, plan in simulator.plans.items():
+        pool(plan, draws[name])
+    return draws
 
 
 def sample(

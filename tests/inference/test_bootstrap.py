@@ -4,7 +4,6 @@ import pytest
 import clio_mc as cm
 from clio_mc.core.layout import Data, Layout
 from clio_mc.engine.simulator import Simulator
-from clio_mc.inference.sieve import fit_sieve
 from tests.naive.bootstrap import rank_restricted_residuals, shocks, sieve
 
 processes = cm.processes
@@ -12,7 +11,12 @@ SYSTEM = processes.VECM(alpha=[-0.4, 0.1, 0], beta=[1, -1, 0.5], gamma=[0.3 * np
 
 
 def nulls_of(method, values, scheme):
-    return method._bootstrap(Data(values, Layout.unlabelled(*values.shape)), scheme)
+    layout = Layout.unlabelled(*values.shape)
+    return method.null_model(layout, Data(values, layout)).bootstrap(scheme)
+
+
+def fitted(method, values):
+    return nulls_of(method, values, "wild")[0].process.fitted
 
 
 def rejection_rate(method, process, length, count, key="pvalue", **fit):
@@ -23,18 +27,27 @@ def rejection_rate(method, process, length, count, key="pvalue", **fit):
     )
 
 
-@pytest.mark.parametrize("terms", [1, 2, 3])
-@pytest.mark.parametrize("seed", range(3))
-def test_the_sieve_is_the_adf_regression_less_its_level(terms, seed):
-    y = cm.sample(processes.ARIMA(ma=-0.7), length=100, seed=seed)[:, 0]
-    model, (weights, residuals) = fit_sieve(y, terms), sieve(y, terms, 12)
+@pytest.mark.parametrize(("trend", "terms"), [("ct", 2), ("ctt", 3)])
+@pytest.mark.parametrize("lags", [0, 3, "bic"])
+@pytest.mark.parametrize("ma", [-0.7, 0.6])
+def test_the_sieve_has_the_lags_of_the_test_and_the_null_imposed(trend, terms, lags, ma):
+    y = cm.sample(processes.ARIMA(ma=ma), length=100)
+    model = fitted(cm.ADF(trend=trend, lags=lags), y)
+    weights, residuals = sieve(y[:, 0], terms, range(13) if lags == "bic" else [lags])
     np.testing.assert_allclose(np.convolve([1, -1], [1, *-weights]), [1, *-model.ar.ravel()])
     np.testing.assert_allclose(model.residuals[:, 0], residuals, atol=1e-9)
 
 
+def test_with_no_lags_and_no_drift_the_residuals_are_the_plain_differences():
+    y = cm.sample(processes.RandomWalk(), length=100)
+    model = fitted(cm.ADF(lags=0), y)
+    np.testing.assert_allclose(model.residuals, np.diff(y, axis=0), atol=1e-12)
+    np.testing.assert_allclose(model.forcing, 0, atol=1e-12)
+
+
 def test_the_sieve_has_one_unit_root_even_on_explosive_data():
-    y = cm.sample(processes.ARIMA(ar=[0, -1.1]), length=80)[:, 0]
-    roots = np.sort(np.abs(np.roots([1, *-fit_sieve(y, 1).ar.ravel()])))
+    y = cm.sample(processes.ARIMA(ar=[0, -1.1]), length=80)
+    roots = np.sort(np.abs(np.roots([1, *-fitted(cm.ADF(lags=2), y).ar.ravel()])))
     assert roots[-1] == pytest.approx(1)
     assert (roots[:-1] < 1).all()
 
@@ -65,10 +78,11 @@ def test_johansen_resamples_the_estimates_of_each_rank(trend, order):
     for rank, null in enumerate(nulls_of(method, np.column_stack([x, y]), "residual")):
         model = null.process.fitted
         expected = rank_restricted_residuals(y, order, trend, rank, [x, impulse])
-        np.testing.assert_allclose(model.residuals, expected, atol=1e-8)
-        moved = y - y[0] + model.presample[0]
-        np.testing.assert_allclose(shocks(moved, model.ar, model.forcing), expected, atol=1e-8)
-        assert np.linalg.matrix_rank(model.ar.sum(0) - np.eye(3), 1e-9) == rank
+        np.testing.assert_allclose(model.residuals[:, 1:], expected, atol=1e-8)
+        moved = np.column_stack([x, y - y[0] + model.presample[0, 1:]])
+        found = shocks(moved, model.ar, model.forcing)
+        np.testing.assert_allclose(found, np.column_stack([0 * x[order:], expected]), atol=1e-8)
+        assert np.linalg.matrix_rank(model.ar.sum(0)[1:, 1:] - np.eye(3), 1e-9) == rank
 
 
 def test_granger_resamples_a_model_without_the_causality():
@@ -86,7 +100,7 @@ def test_granger_resamples_a_model_without_the_causality():
 
 
 def test_the_sieve_corrects_a_test_that_ignores_serial_correlation():
-    process, method = processes.ARIMA(ar=-0.5, burn_in=20), cm.ADF(lags=0)
+    process, method = processes.ARIMA(ar=-0.5, burn_in=20), cm.PhillipsPerron(lags=0)
     assert rejection_rate(method, process, 150, 200, inference="simulated") > 0.25
     assert rejection_rate(method, process, 150, 400) == pytest.approx(0.05, abs=0.04)
     assert rejection_rate(method, processes.ARMA(ar=0.7), 150, 50) > 0.8
@@ -142,7 +156,6 @@ def test_explosive_estimates_are_noted():
         (cm.ADF(), 1, {"bootstrap": "wild"}, 'is not "bootstrap"'),
         (cm.ADF(), 1, {"inference": "bootstrap", "bootstrap": "seive"}, "Did you mean 'sieve'"),
         (cm.Johansen(), 2, {"inference": "bootstrap", "bootstrap": "sieve"}, "residual, wild"),
-        (cm.KPSS(), 1, {"inference": "bootstrap"}, "kpss has no bootstrap"),
         (cm.FMVAR(order=1, restrictions=[[1]]), 1, {"inference": "bootstrap"}, "has no bootstrap"),
         (cm.ADF(), 1, {"inference": "boot"}, "Did you mean 'bootstrap'"),
         (cm.ADF(), 1, {"inference": np.ones(2)}, "unknown inference"),

@@ -52,7 +52,7 @@ def test_with_no_limit_a_long_series_gets_fewer_draws(monkeypatch):
 
 def test_the_default_draws_fall_with_the_cost():
     lengths = 100, 10**5, 10**8
-    designs = [cm.ADF(lags=0)._nulls(Layout.unlabelled(n, 1), None)[0] for n in lengths]
+    designs = [cm.ADF(lags=0).null_model(Layout.unlabelled(n, 1)).simulated()[0] for n in lengths]
     assert list(map(nulls.default_replications, designs)) == [49_999, 19_999, 199]
 
 

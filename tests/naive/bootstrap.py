@@ -7,22 +7,28 @@ def residuals_of(target, regressors):
     return target - regressors @ np.linalg.lstsq(regressors, target, rcond=None)[0]
 
 
-def sieve(y, terms, most):
-    """The lag coefficients and residuals of the ADF regression that the modified AIC picks."""
+def sieve(y, terms, orders):
+    """The lags' coefficients, from the ADF regression, and the residuals with the null imposed.
 
-    def regress(lags, first):
-        t = np.arange(first + 1, len(y))
-        powers = np.vander(t / len(y), terms)
-        x = np.column_stack(
-            [y[t - 1], *(y[t - j] - y[t - j - 1] for j in range(1, lags + 1)), powers]
-        )
-        slopes = np.linalg.lstsq(x, y[t] - y[t - 1], rcond=None)[0]
-        errors = y[t] - y[t - 1] - x @ slopes
-        bias = slopes[0] ** 2 * np.sum(residuals_of(y[t - 1], powers) ** 2) / np.mean(errors**2)
-        return np.log(np.mean(errors**2)) + 2 * (bias + lags) / len(t), slopes[1 : lags + 1], errors
+    BIC chooses among the orders, or the modified AIC if the differences are clearly negative.
+    """
+    rows = len(y) - 1
+    powers = np.vander(np.arange(rows) / rows, terms, increasing=True)
+    w = residuals_of(np.diff(y), powers[:, : terms - 1])
+    level = residuals_of(y[:-1], powers)
+    is_negative = w[1:] @ w[:-1] < -0.25 * w @ w
 
-    lags = np.argmin([regress(lags, most)[0] for lags in range(most + 1)])
-    return regress(lags, lags)[1:]
+    def regress(lags):
+        past = np.array([np.append(np.zeros(j), w[:-j]) for j in range(1, lags + 1)])
+        past = past.reshape(lags, rows).T
+        x = np.column_stack([level, past, powers])
+        slopes = np.linalg.lstsq(x, w, rcond=None)[0]
+        variance, weights = np.mean((w - x @ slopes) ** 2), slopes[1 : lags + 1]
+        bias = slopes[0] ** 2 * (level @ level) / variance
+        penalty = 2 * (bias + lags) if is_negative else np.log(rows) * lags
+        return np.log(variance) + penalty / rows, weights, w - past @ weights
+
+    return min(map(regress, orders), key=lambda found: found[0])[1:]
 
 
 def rank_restricted_residuals(y, order, trend, rank, extra=()):

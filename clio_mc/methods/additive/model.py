@@ -11,8 +11,8 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, OneOrMore, Rows
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.inference.nulls import Null
-from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.additive.terms import (
     Dated,
     Term,
@@ -154,7 +154,18 @@ class AdditiveVECM(Restricted, VECM):
         plan = Plan(bound, outputs, turn * (TYPICAL_TURNS if terms else 1))
         return self._with_responses(layout, plan)
 
-    def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
+    def _null(self, layout: Layout) -> Hypothesis:
+        """Outliers and shifts leave Johansen's limits as they are."""
+        return (
+            super()
+            ._null(layout)
+            ._replace(
+                nulls=lambda values: self._nulls_by_rank(layout, values),
+                limits=lambda: {} if self.trends else johansen_of(self).null_model(layout).limits(),
+            )
+        )
+
+    def _nulls_by_rank(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
         """For rank r, its p - r common trends, with the corrections and regressors."""
         terms, exog = self.additive_terms(layout), layout.variables(self.exog)
         fixed = None if values is None else values[:, exog].T
@@ -174,10 +185,6 @@ class AdditiveVECM(Restricted, VECM):
             process, words = null_walks(self.trend, trends + drawn, layout.length)
             nulls.append(Null(process, plan, layout.length, words))
         return nulls
-
-    def _limits(self, layout: Layout, plan: Plan) -> Laws:
-        """Outliers and shifts leave Johansen's limits as they are."""
-        return {} if self.trends else johansen_of(self).null_model(layout).limits()
 
     def corrected(self, data: Data, values: Any) -> Data:
         table = term_table(self.additive_terms(data.layout), data.layout.length)

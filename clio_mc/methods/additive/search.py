@@ -12,8 +12,8 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, Label, OneOrMore, Share
 from clio_mc.core.plan import Output, Plan, Status, count
 from clio_mc.engine.single import evaluate
+from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.inference.nulls import Null
-from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.additive.model import FIRST_TRACE, AdditiveVECM, johansen_of
 from clio_mc.methods.additive.terms import Dated
 from clio_mc.methods.systems.johansen import RANK_HYPOTHESES
@@ -122,13 +122,14 @@ class OutlierSearch(CointegratedVAR):
         pvalue = fisher_f(size, spare).pvalue(math.expm1(ratio / rows) * spare / size, "right")
         return float(pvalue) * rows * (2 if self.kind == "both" else 1)
 
-    def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
-        known = self._start(layout) if self.outliers or self.shifts else johansen_of(self)
-        data = None if values is None else Data(values, layout)
-        return known.null_model(layout, data).simulated()
+    def _null(self, layout: Layout) -> Hypothesis:
+        def nulls(values: Floats | None) -> Sequence[Null]:
+            known = self._start(layout) if self.outliers or self.shifts else johansen_of(self)
+            data = None if values is None else Data(values, layout)
+            return known.null_model(layout, data).simulated()
 
-    def _limits(self, layout: Layout, plan: Plan) -> Laws:
-        return johansen_of(self).null_model(layout).limits()
+        limits = johansen_of(self).null_model(layout).limits
+        return super()._null(layout)._replace(nulls=nulls, limits=limits)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         layout = data.layout

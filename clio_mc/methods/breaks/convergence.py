@@ -13,6 +13,7 @@ from clio_mc.core.laws import NORMAL, chi_square
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Share
 from clio_mc.core.plan import Output, Plan
+from clio_mc.inference.hypotheses import Allowance
 from clio_mc.inference.nulls import REPLICATIONS, Null, default_replications, draw_laws
 from clio_mc.inference.verdicts import Laws, verdicts
 from clio_mc.methods.base import Request
@@ -66,6 +67,10 @@ class PairwiseConvergence(Search):
     def _break_test(self) -> UnknownBreaks:
         test = ZivotAndrews if self.breaks == 1 else LumsdainePapell
         return test(**{name: getattr(self, name) for name in test.model_fields})
+
+    @property
+    def _allowance(self) -> Allowance:
+        return super()._allowance._replace(terms=2)
 
     def _plan(self, layout: Layout) -> Plan:
         length, single = layout.length, layout.with_dimension(1)

@@ -5,11 +5,13 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
+from clio_kernels.breaks.dating import Dating
 from clio_kernels.breaks.perron import additive_outlier, innovational_outlier
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, Share
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.hypotheses import Hypothesis, broken_unit_root
 from clio_mc.methods.breaks.figures import draw_series
 from clio_mc.methods.breaks.search import share_of
 from clio_mc.methods.breaks.shifts import (
@@ -105,6 +107,11 @@ class Perron(Augmented):
         basis = orthonormal(trend_terms([self._break(layout)], length))
         cost += 0.1 * length * (lags + 2) ** 2
         return Plan(additive_outlier.bind(basis, jump, lags, self._rule), outputs, cost)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        row = self._break(layout).row
+        dating = Dating(np.array([0, 0, row, row]), 1, self.model != "intercept")
+        return broken_unit_root(layout, self._allowance, dating)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         y, layout, known = data.values[:, 0], data.layout, self._break(data.layout)

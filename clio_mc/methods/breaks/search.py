@@ -39,10 +39,6 @@ class Search(Augmented):
     def _chooses_each(self) -> bool:
         return self.lag_choice != "once" and isinstance(self.lags, str)
 
-    @property
-    def _null_uses_data(self) -> bool:
-        return False
-
     def _plan_for(self, data: Data) -> Plan:
         return self._with_profile(data.layout)
 

@@ -13,6 +13,7 @@ from clio_kernels.compiler import Kernel
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.hypotheses import Allowance
 from clio_mc.methods.breaks.figures import legend_below, mark_critical_value, series_above_search
 from clio_mc.methods.breaks.search import Search, share_of
 from clio_mc.methods.breaks.shifts import (
@@ -44,6 +45,10 @@ class UnknownBreaks(Search):
     @abc.abstractmethod
     def _models(self) -> tuple[str, ...]:
         """What each break shifts."""
+
+    @property
+    def _allowance(self) -> Allowance:
+        return super()._allowance._replace(terms=2)
 
     def _plan(self, layout: Layout) -> Plan:
         shifts, grid, rule = self.search_design(layout)

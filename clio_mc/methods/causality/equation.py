@@ -12,6 +12,9 @@ from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Count, Positive
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.engine.single import evaluate
+from clio_mc.inference.bootstraps import bootstrap_nulls
+from clio_mc.inference.checks import VARIANCE
+from clio_mc.inference.hypotheses import Allowance, Hypothesis, unit_roots
 from clio_mc.inference.nulls import Null
 from clio_mc.methods.cointegration.static import dynamic_trend, polynomial_terms, regression_cost
 from clio_mc.methods.smoothing import schwert_lags
@@ -113,9 +116,13 @@ class Causality(Directed):
 
         return span(own, self.own_lags), span(causing, self.causing_lags)
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
-        if self.form == "differences":
-            return super()._null_process(layout)
+    def _null(self, layout: Layout) -> Hypothesis:
+        null = unit_roots(layout, Allowance(2, lags=0)).watching(VARIANCE)
+        if self.form != "differences":
+            null = null._replace(simulated=lambda: self._lagged_copies(layout))
+        return null._replace(schemes=("residual", "wild"), fitters=None, bootstrap=self._bootstrap)
+
+    def _lagged_copies(self, layout: Layout) -> tuple[Process, str]:
         (causing, caused), matrix = self._groups(layout), np.eye(layout.dimension)
         matrix[causing] = matrix[caused[0]]
         words = "Gaussian random walks, with each causing variable the lagged caused one plus noise"
@@ -132,7 +139,8 @@ class Causality(Directed):
         }[self.form]
         require_rows(layout, "the bootstrap", layout.dimension, order, POLYNOMIAL_TERMS[trend])
         design = autoregression(layout.length, trend, order - 1, range(layout.dimension))
-        return self._without_causality(data, scheme, design, ranks)
+        null = self._without_causality(layout, design, ranks)
+        return bootstrap_nulls(null, self.plan(layout), data, scheme)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         report = {"fpe_falls": values["fpe_with"] < values["fpe_without"]}

@@ -10,6 +10,7 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, Share
 from clio_mc.core.plan import Arrays, Output, Plan, count
+from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.methods.systems.direction import Directed
 from clio_mc.methods.systems.johansen import trace_critical_values
 from clio_mc.methods.systems.model import CointegratedVAR
@@ -73,6 +74,9 @@ class TodaPhillips(Directed, CointegratedVAR):
         bound = toda_phillips.bind(design, causing, caused, rank, critical_values)
         cost = autoregression_cost(layout.length, size, design.lags) + 600 + 5 * size**3
         return Plan(bound, outputs, cost)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        return self._without_causality(layout, self._design(layout))
 
     def _modelled(self, layout: Layout) -> list[int]:
         named = layout.variables(self.causing) + layout.variables(self.caused)

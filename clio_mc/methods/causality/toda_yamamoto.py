@@ -1,16 +1,15 @@
 """Toda and Yamamoto's lag-augmented test."""
 
 import itertools
-from collections.abc import Sequence
 
 import numpy as np
 
 from clio_kernels.systems.fmvar import Hypothesis
 from clio_mc.core.laws import fisher_f
-from clio_mc.core.layout import Data, Layout
+from clio_mc.core.layout import Layout
 from clio_mc.core.options import Positive
 from clio_mc.core.plan import Plan, count
-from clio_mc.inference.nulls import Null
+from clio_mc.inference import hypotheses
 from clio_mc.methods.systems.direction import Directed
 from clio_mc.methods.systems.fmvar import WALD_LABELS, wald_outputs
 from clio_mc.methods.systems.granger import Granger
@@ -57,11 +56,10 @@ class TodaYamamoto(Directed):
         counts = [count("df_denom", df_denom), count("nobs", rows)]
         return Plan(bound, [*wald_outputs(df, fisher_f(df, df_denom)), *counts], cost)
 
-    def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
+    def _null(self, layout: Layout) -> hypotheses.Hypothesis:
         """The extra lags are zero under the model, so the VAR resampled has none."""
-        length, size = data.values.shape
-        design = autoregression(length, self.trend, self.order - 1, range(size))
-        return self._without_causality(data, scheme, design)
+        design = autoregression(layout.length, self.trend, self.order - 1, range(layout.dimension))
+        return self._without_causality(layout, design)
 
     def _labels(self, result: Result) -> Labels:
         return WALD_LABELS

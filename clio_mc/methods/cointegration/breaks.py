@@ -9,7 +9,6 @@ from clio_kernels.linalg.autoregression import Design
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, OneOrMore
-from clio_mc.core.plan import Plan
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.systems.johansen import Johansen
 from clio_mc.methods.systems.model import require_rows
@@ -70,7 +69,7 @@ class JohansenBreaks(Johansen):
             restricted_extra=shifts * (time - starts) if self.trend == "rt" else shifts,
         )
 
-    def _limits(self, layout: Layout, plan: Plan) -> Laws:
+    def _limiting_laws(self, layout: Layout) -> Laws:
         """Johansen's do not apply: these depend on where the breaks fall."""
         return {}
 

@@ -6,6 +6,7 @@ from clio_kernels.cointegration.engle_granger import engle_granger, error_correc
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.hypotheses import Allowance
 from clio_mc.methods.cointegration.static import (
     NO_COINTEGRATION,
     CointegratingRegression,
@@ -75,6 +76,10 @@ class ErrorCorrection(CointegratingRegression):
     """Lagged differences of every variable."""
     contemporaneous: bool = True
     """Include Δx[t]. Without it the t-ratio's null depends on the data, and has no p-value."""
+
+    @property
+    def _allowance(self) -> Allowance:
+        return super()._allowance._replace(lags=self.lags)
 
     def _plan(self, layout: Layout) -> Plan:
         size, length = layout.dimension, layout.length

@@ -11,7 +11,7 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Layout
 from clio_mc.core.options import Positive
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.verdicts import Laws
+from clio_mc.inference.hypotheses import Hypothesis, stationarity
 from clio_mc.methods.cointegration.static import (
     CointegratingRegression,
     polynomial_terms,
@@ -90,7 +90,11 @@ class _CointegrationTest(_FullyModified):
     bandwidth: Bandwidth | None = None  # type: ignore[assignment]
     """b, or the rule that chooses it. By default one more than 8 (nobs/100)^¼, rounded down."""
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
+    def _null(self, layout: Layout) -> Hypothesis:
+        null = stationarity(layout, self._allowance._replace(lags="window"))
+        return null._replace(simulated=lambda: self._regression_on_walks(layout))
+
+    def _regression_on_walks(self, layout: Layout) -> tuple[Process, str]:
         """Each power of t that the regressors have and the regression lacks takes over one."""
         size, lowest = layout.dimension, max(POLYNOMIAL_TERMS[self.trend], 1)
         powers = range(POLYNOMIAL_TERMS[self.x_trend or self.trend] - 1, lowest - 1, -1)
@@ -136,5 +140,7 @@ class Park(_CointegrationTest):
         tests = [Output("statistic", tail="right"), count("df", self.added)]
         return self._fit_plan(layout, PARK, tests, self.added)
 
-    def _limits(self, layout: Layout, plan: Plan) -> Laws:
-        return {"statistic": [chi_square(self.added)]}
+    def _null(self, layout: Layout) -> Hypothesis:
+        return (
+            super()._null(layout)._replace(limits=lambda: {"statistic": [chi_square(self.added)]})
+        )

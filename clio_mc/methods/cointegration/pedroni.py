@@ -15,6 +15,7 @@ from clio_mc.core.options import Count, Positive
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator
+from clio_mc.inference.hypotheses import Hypothesis, unit_roots
 from clio_mc.inference.nulls import DEFAULT_SEED
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.cointegration.static import regression_cost
@@ -113,12 +114,18 @@ class Pedroni(Augmented):
         cost = 2 * (regression_cost(length, size) + window_cost(window, rows))
         return unit, cost + autoregression_cost(length, 1, lags)
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
-        walks = NullUnits(units=layout.dimension, integrated=True)
-        return walks, "independent Gaussian random walks"
+    def _null(self, layout: Layout) -> Hypothesis:
+        def simulated() -> tuple[Process, str]:
+            walks = NullUnits(units=layout.dimension, integrated=True)
+            return walks, "independent Gaussian random walks"
 
-    def _limits(self, layout: Layout, plan: Plan) -> Laws:
-        return {test.name: [NORMAL] for test in plan.tests if self.standardize}
+        def limits() -> Laws:
+            return {test.name: [NORMAL] for test in self.plan(layout).tests if self.standardize}
+
+        null = unit_roots(
+            layout, self._allowance._replace(demeans=self.demean), self.regressors + 1
+        )
+        return null._replace(simulated=simulated, limits=limits)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         names = data.layout.names[:: self.regressors + 1]

@@ -8,6 +8,7 @@ import numpy as np
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.hypotheses import Hypothesis, walks
 from clio_mc.inference.nulls import Null
 from clio_mc.methods.growth import system as systems
 from clio_mc.methods.growth.bootstrap import wild_nulls
@@ -53,6 +54,9 @@ class GrowthEffects(GrowthMethod):
             count("nobs", units),
         ]
         return Plan(compute, outputs, 4e5 + 8 * units * (periods + terms) ** 2)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        return Hypothesis(walks(layout.dimension), schemes=("wild",), bootstrap=self._bootstrap)
 
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         growth, (regressors,) = self._split(data.values, self._complete(data))

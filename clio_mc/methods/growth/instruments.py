@@ -10,6 +10,7 @@ from clio_mc.core.laws import fisher_f
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, OneOrMore, Positive
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.hypotheses import Hypothesis, walks
 from clio_mc.inference.nulls import Null
 from clio_mc.methods.growth import system as systems
 from clio_mc.methods.growth.bootstrap import wild_nulls
@@ -93,6 +94,9 @@ class GrowthIV(GrowthMethod):
             count("nobs", units),
         ]
         return Plan(compute, outputs, 7e5 + 16 * units * (periods + terms) ** 2)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        return Hypothesis(walks(layout.dimension), schemes=("wild",), bootstrap=self._bootstrap)
 
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         blocks = self._complete(data)

@@ -10,6 +10,7 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, Positive
 from clio_mc.core.plan import Plan
 from clio_mc.data.checks import require_scale
+from clio_mc.inference.hypotheses import Hypothesis, walks
 from clio_mc.methods.base import Method
 from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
@@ -32,7 +33,6 @@ class GrowthMethod(Method):
 
     variable_range = (2, None)
     _allows_gaps = _allows_ragged = True
-    _bootstraps = ("wild",)
 
     growth: Label = 0
     """The variable that holds growth, by name or position; the others are regressors."""
@@ -51,6 +51,9 @@ class GrowthMethod(Method):
 
     def _plan_for(self, data: Data) -> Plan:
         return self._panel_plan(data.layout, self._complete(data))
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        return Hypothesis(walks(layout.dimension))
 
     def _stretches(self) -> list[slice]:
         """The periods that regressors are averaged over. Growth is explained in the last."""

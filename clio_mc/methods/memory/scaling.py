@@ -11,12 +11,11 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, OneOrMore, Positive
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.hypotheses import Allowance, Hypothesis, stationarity
 from clio_mc.methods.base import Method
 from clio_mc.methods.persistence.windows import lag_window
 from clio_mc.methods.smoothing import schwert_lags
 from clio_mc.methods.terms import orthonormal, trend_basis
-from clio_mc.processes.base import Process
-from clio_mc.processes.linear import ARMA
 from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
@@ -101,8 +100,8 @@ class RescaledRange(_Scaling):
             layout.length * (0.5 * len(scales.sizes) + 0.04 * lags + 1),
         )
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
-        return ARMA(), "Gaussian white noise"
+    def _null(self, layout: Layout) -> Hypothesis:
+        return stationarity(layout, Allowance(1, None if self.lags == 0 else "window"))
 
 
 class Peng(_Scaling):

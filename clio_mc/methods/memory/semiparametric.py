@@ -12,11 +12,11 @@ from clio_mc.core.laws import NORMAL
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.options import Share
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.hypotheses import Hypothesis, stationarity, unit_roots
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.base import Method
 from clio_mc.methods.memory.arma import fourier_frequencies, log_gain, ordinates
 from clio_mc.methods.terms import trend_basis
-from clio_mc.processes.base import Process
 from clio_mc.processes.fractional import ARFIMA, Memory
 from clio_mc.results.labels import Labels, about
 from clio_mc.results.result import Result
@@ -71,12 +71,19 @@ class _LowFrequency(Method):
     def _band(self, rows: int, x: Floats, variance: float) -> Band:
         return band(self.modified, "c" if self.modified else self.trend, rows, x, variance)
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
-        return ARFIMA(d=self.d0), f"Gaussian ARFIMA(0, {self.d0:g}, 0)"
-
-    def _limits(self, layout: Layout, plan: Plan) -> Laws:
-        """Normal for d between -½ and ¾ (Robinson 1995; Velasco 1999), or 1 more if modified."""
-        return {"statistic": [NORMAL]} if -0.5 < self.d0 - self.modified < 0.75 else {}
+    def _null(self, layout: Layout) -> Hypothesis:
+        """Only a whole order of integration has a sieve. The limit is normal for d between -½
+        and ¾ (Robinson 1995; Velasco 1999), or 1 more if modified.
+        """
+        laws: Laws = {"statistic": [NORMAL]} if -0.5 < self.d0 - self.modified < 0.75 else {}
+        words = f"Gaussian ARFIMA(0, {self.d0:g}, 0)"
+        exact = Hypothesis(lambda: (ARFIMA(d=self.d0), words), limits=laws.copy)
+        if self.d0 not in (0, 1):
+            return exact
+        allows = self._allowance._replace(terms=2) if self.modified else self._allowance
+        allows = allows if self.d0 else allows._replace(lags="window")
+        whole = (unit_roots if self.d0 else stationarity)(layout, allows)
+        return whole._replace(simulated=exact.simulated, limits=exact.limits)
 
     def _labels(self, result: Result) -> Labels:
         return {

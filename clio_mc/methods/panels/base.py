@@ -15,6 +15,7 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Arrays, Output, Plan
 from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator
+from clio_mc.inference.hypotheses import Hypothesis, stationarity, unit_roots
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.base import Method
@@ -22,7 +23,6 @@ from clio_mc.methods.panels.spans import Spans
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression_cost
 from clio_mc.methods.unitroot.lags import Augmented
 from clio_mc.methods.unitroot.windows import Windowed, window_cost
-from clio_mc.processes.base import Process
 from clio_mc.processes.panels import NullUnits
 from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
@@ -49,10 +49,6 @@ class PanelTest(Method):
         """The textbook law of `statistic`."""
         return NORMAL
 
-    def _limits(self, layout: Layout, plan: Plan) -> Laws:
-        laws: Laws = {test.name: [NORMAL] for test in plan.tests}
-        return laws | {"statistic": [self._limit(layout.dimension)]}
-
     def _plan(self, layout: Layout) -> Plan:
         return self._panel_plan(Spans.of(layout))
 
@@ -66,20 +62,24 @@ class PanelTest(Method):
             )
         return _ragged_plan(self, Spans.of(data.layout, data.values))
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
-        integrated = self._null_is_integrated
-        series = "random walks" if integrated else "white noises"
-        process = NullUnits(units=layout.dimension, integrated=integrated)
-        return process, f"{layout.dimension} independent Gaussian {series}"
+    def _null(self, layout: Layout) -> Hypothesis:
+        stated = unit_roots if self._null_is_integrated else stationarity
+        null = stated(layout, self._allowance._replace(demeans=self.demean), unit=1)
 
-    def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
-        if values is None or np.isfinite(values).all():
-            return super()._nulls(layout, values)
-        # Independent units may as well start together, and then each walk starts from zero.
-        spans = replace(Spans.of(layout, values), starts=(0,) * layout.dimension)
-        process, words = self._null_process(layout)
-        words += " cut to the units' own lengths"
-        return [Null(process, _ragged_plan(self, spans), max(spans.lengths), words)]
+        def nulls(values: Floats | None) -> Sequence[Null]:
+            process, words = self.hypothesis(layout).simulated()
+            if values is None or np.isfinite(values).all():
+                return [Null(process, self.plan(layout), layout.length, words, (self, layout))]
+            # Independent units may as well start together, and then each walk starts from zero.
+            spans = replace(Spans.of(layout, values), starts=(0,) * layout.dimension)
+            words += " cut to the units' own lengths"
+            return [Null(process, _ragged_plan(self, spans), max(spans.lengths), words)]
+
+        def limits() -> Laws:
+            laws: Laws = {test.name: [NORMAL] for test in self.plan(layout).tests}
+            return laws | {"statistic": [self._limit(layout.dimension)]}
+
+        return null._replace(nulls=nulls, limits=limits)
 
     def _check(self, data: Data) -> None:
         super()._check(data)

@@ -8,6 +8,8 @@ from clio_kernels.persistence.ratios import cochrane, variance_ratio
 from clio_mc.core.laws import NORMAL
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.checks import VARIANCE
+from clio_mc.inference.hypotheses import Allowance, Hypothesis, unit_roots
 from clio_mc.methods.base import Method
 from clio_mc.methods.persistence.windows import Span, Window, lag_window, window_width
 from clio_mc.results.axes import plot_with_band
@@ -54,6 +56,11 @@ class VarianceRatio(Method):
         ]
         compute = variance_ratio.bind(q, self.trend == "c", self.overlap, correction, variance)
         return Plan(compute, outputs, n * (0.4 if variance else 0.6 + 0.04 * q))
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        """Serial correlation is the alternative, so the bootstrap has none (Kim 2006)."""
+        null = unit_roots(layout, Allowance(1 + (self.trend == "c"), lags=0))
+        return null.watching(*[VARIANCE] * (not (self.robust and self.overlap)))
 
     def _labels(self, result: Result) -> Labels:
         return {

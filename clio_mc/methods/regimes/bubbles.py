@@ -8,13 +8,14 @@ import numpy as np
 from pydantic import Field
 
 from clio_mc.core.laws import SimulatedLaw
-from clio_mc.core.layout import Floats, Layout
+from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, Positive, Share
 from clio_mc.core.plan import Output
 from clio_mc.engine.cores import worker_count
 from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator
-from clio_mc.inference.nulls import Sampling, default_replications, remembered
+from clio_mc.inference.hypotheses import Allowance
+from clio_mc.inference.nulls import default_replications, remembered
 from clio_mc.methods.base import Request
 from clio_mc.methods.breaks.figures import legend_below, series_above_search
 from clio_mc.methods.breaks.search import share_of
@@ -23,7 +24,6 @@ from clio_mc.results.result import Result, extended
 
 # A whole profile is kept for every draw, and quantiles at single dates need no more.
 _MOST_PROFILES = 4_999
-_NOT_BOOTSTRAPPED = "The episodes are dated against a Gaussian random walk, not the bootstrap."
 _NOT_REJECTED = "The test itself does not reject, so the episodes may be chance."
 
 
@@ -38,6 +38,12 @@ class _Explosive(Windows):
     min_duration: Positive | None = None
     """The fewest periods in a row that make an episode. By default log(length), rounded."""
 
+    @property
+    def _allowance(self) -> Allowance:
+        """No lags is the default, and so no claim that the differences are uncorrelated."""
+        allows = super()._allowance
+        return allows._replace(lags=allows.lags or None)
+
     def _shortest(self, length: int) -> int:
         if isinstance(self.min_window, int):
             return self.min_window
@@ -47,19 +53,23 @@ class _Explosive(Windows):
         if not result.inference:
             return extended(result, critical_profile=None, episodes=None)
         layout = result.sample.layout
-        critical = self._critical_profile(Layout.unlabelled(layout.length, 1), request.sampling)
+        critical = self._critical_profile(result.sample, request)
         edges = np.flatnonzero(np.diff(result.profile > critical, prepend=False, append=False))
         episodes = [
             stretch(layout, start, stop)
             for start, stop in edges.reshape(-1, 2).tolist()
             if stop - start >= (self.min_duration or round(math.log(layout.length)))
         ]
-        notes = [_NOT_BOOTSTRAPPED] * (result.inference == "bootstrap")
-        notes += [_NOT_REJECTED] * (bool(episodes) and result.pvalue > self.level)
+        notes = [_NOT_REJECTED] * (bool(episodes) and result.pvalue > self.level)
         return extended(result, notes, critical_profile=critical, episodes=episodes)
 
-    def _critical_profile(self, layout: Layout, sampling: Sampling) -> Floats:
-        (null,), first = self._nulls(layout, None), self._shortest(layout.length) - 1
+    def _critical_profile(self, data: Data, request: Request) -> Floats:
+        """Under the null that gave the p-value, or the simulated one if that was a table's."""
+        layout, sampling = Layout.unlabelled(data.layout.length, 1), request.sampling
+        is_fitted, first = request.inference == "bootstrap", self._shortest(layout.length) - 1
+        model = self.null_model(data.layout, data) if is_fitted else self.null_model(layout)
+        scheme = request.bootstrap or "sieve"
+        (null,) = model.bootstrap(scheme) if is_fitted else model.simulated()
         count = min(sampling.replications or default_replications(null), _MOST_PROFILES)
 
         def draw() -> tuple[Floats, int]:
@@ -75,6 +85,8 @@ class _Explosive(Windows):
             points = [law.critical_value(self.level, "right") for law in laws]
             return np.append(np.full(first, np.nan), points), layout.length
 
+        if is_fitted:
+            return draw()[0]
         return remembered(("profile", self, layout, count, sampling.seed), draw).copy()
 
     def _plot(self, result: Result, figure: Any) -> None:

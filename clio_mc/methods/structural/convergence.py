@@ -8,6 +8,7 @@ from pydantic import Field
 from clio_kernels.structural.convergence import st_aubyn
 from clio_mc.core.layout import Layout
 from clio_mc.core.plan import Output, Plan, Status, count
+from clio_mc.inference.hypotheses import Hypothesis, unit_roots
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import panels_over_time
 from clio_mc.processes.base import Process
@@ -49,7 +50,12 @@ class StAubyn(Method):
         ]
         return Plan(st_aubyn.bind(_STARTS, Status.NOT_CONVERGED), outputs, 500.0 * layout.length)
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
+    def _null(self, layout: Layout) -> Hypothesis:
+        """A falling variance is the alternative, so it gets no note and no wild bootstrap."""
+        null = unit_roots(layout, self._allowance)
+        return Hypothesis(lambda: self._gap_process(layout), None, ("sieve",), null.fitters)
+
+    def _gap_process(self, layout: Layout) -> tuple[Process, str]:
         noise = f" plus noise of relative variance {self.null_noise:g}" * bool(self.null_noise)
         process = Structural(sigma2_irregular=self.null_noise, dimension=layout.dimension)
         return process, f"a gap that is a Gaussian random walk{noise}"

@@ -1,21 +1,20 @@
 """What the tests of Granger causality share: which variables cause which, and the bootstrap."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from clio_kernels.linalg.autoregression import Design
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Label, OneOrMore
-from clio_mc.inference.nulls import Null
-from clio_mc.inference.resampling import resampled
+from clio_mc.inference.checks import Check
+from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.methods.base import Method
-from clio_mc.methods.systems.restricted import Block, explosion, fit_blocks
 
 
 class Directed(Method):
     _hypotheses = ("the causing variables do not help to predict the caused", "they do")
     variable_range = (2, None)
-    _bootstraps = ("residual", "wild")
 
     causing: OneOrMore[Label] = ()
     """Variables whose past is tested. By default all but `caused`, or else the first."""
@@ -38,26 +37,22 @@ class Directed(Method):
 
     def _without_causality(
         self,
-        data: Data,
-        scheme: str,
+        layout: Layout,
         design: Design,
         ranks: tuple[int | None, int | None] = (None, None),
-    ) -> list[Null]:
-        """The bootstrap of the VAR in `design`, with no causing variable in a caused equation.
+        watched: Sequence[Check] = (),
+    ) -> Hypothesis:
+        """The VAR in `design`, with no causing variable in a caused equation.
 
         The null's limit depends on the unit roots, so those are imposed too. `ranks` are those of
         Π in the caused equations and in the rest; BIC chooses any that is None.
         """
-        layout, (causing, caused) = data.layout, self._groups(data.layout)
-        everything = range(layout.dimension)
+        (causing, caused), everything = self._groups(layout), self._modelled(layout)
         blocks = [
             Block(caused, [i for i in everything if i not in causing], ranks[0]),
             Block([i for i in everything if i not in caused], everything, ranks[1]),
         ]
-        fitted = fit_blocks(data.values, design, blocks)
-        words = f"the {scheme} bootstrap of the VAR estimated without causality"
-        null = Null(resampled(fitted, scheme), self.plan(layout), layout.length, words)
-        return [null._replace(caveat=explosion(fitted, "the null"))]
+        return restricted_system(layout, design, [blocks], "without causality", watched)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         groups = zip(("causing", "caused"), self._groups(data.layout), strict=True)

@@ -1,7 +1,6 @@
 """Granger causality in a levels VAR."""
 
 import itertools
-from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +9,7 @@ from clio_kernels.systems.fmvar import Hypothesis
 from clio_mc.core.laws import fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.nulls import Null
+from clio_mc.inference import checks, hypotheses
 from clio_mc.methods.systems.direction import Directed
 from clio_mc.methods.systems.fmvar import WALD_LABELS, LevelsVAR, wald_outputs
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression
@@ -57,10 +56,10 @@ class Granger(Directed, LevelsVAR):
     def _pools_bandwidths(self, layout: Layout) -> bool:
         return self.estimator == "fm" and super()._pools_bandwidths(layout)
 
-    def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
-        length, size = data.values.shape
-        design = autoregression(length, self.trend, self.order - 1, range(size))
-        return self._without_causality(data, scheme, design)
+    def _null(self, layout: Layout) -> hypotheses.Hypothesis:
+        design = autoregression(layout.length, self.trend, self.order - 1, range(layout.dimension))
+        watched = [checks.DRIFT] * (self.trend in ("n", "c") and self.estimator == "ols")
+        return self._without_causality(layout, design, watched=watched)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         report = super()._report(data, values)

@@ -13,12 +13,12 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Share
 from clio_mc.core.plan import Arrays, Output, Plan, count
+from clio_mc.inference import checks
+from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.inference.limits import file_stem, limiting_law, shipped
 from clio_mc.inference.nulls import Null, Sampling, simulated_laws
-from clio_mc.inference.resampling import resampled
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.systems.model import CointegratedVAR
-from clio_mc.methods.systems.restricted import Block, explosion, fit_blocks
 from clio_mc.methods.terms import SystemTrend, autoregression_cost
 from clio_mc.processes.linear import RandomWalk
 
@@ -27,6 +27,14 @@ from clio_mc.processes.linear import RandomWalk
 _DOMINANT = 10.0
 RANK_HYPOTHESES = ("the rank is at most the number in brackets", "it is higher")
 _TESTS = ("trace", "max_eigen")
+# By case and `drift`, how the data's trend may differ from the null's.
+_TREND_CHECKS = {
+    **{(trend, drift): [checks.MISSING_TREND] for trend in ("n", "rc") for drift in (True, False)},
+    ("c", True): [checks.NO_DRIFT],
+    ("c", False): [checks.DRIFT],
+    ("ct", True): [checks.NO_CURVATURE],
+    ("ct", False): [checks.CURVATURE],
+}
 
 
 class Johansen(CointegratedVAR):
@@ -44,7 +52,6 @@ class Johansen(CointegratedVAR):
     name = "johansen"
     title = "Johansen's tests of cointegrating rank"
     _hypotheses = RANK_HYPOTHESES
-    _bootstraps = ("residual", "wild")
 
     drift: bool = True
     """Whether an unrestricted constant or trend is at work under the null, as tables assume."""
@@ -55,7 +62,7 @@ class Johansen(CointegratedVAR):
 
     def _plan(self, layout: Layout) -> Plan:
         plan = self._tests(layout, self._factor(layout))
-        laws = self._limits(layout, plan).get("trace", ())
+        laws = self._limiting_laws(layout).get("trace", ())
         limits = np.array([law.critical_value(self.level, "right") for law in laws])
         if not len(limits) or np.isnan(limits).any():
             return plan
@@ -88,7 +95,7 @@ class Johansen(CointegratedVAR):
         cost = autoregression_cost(layout.length, size, self.order - 1) + 2 * size**3
         return Plan(johansen.bind(design, factor), outputs, cost)
 
-    def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
+    def _nulls_by_rank(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
         """For rank r, its p - r common trends, with the sample's dummies and regressors."""
         exog, factor = layout.variables(self.exog), self._factor(layout)
         nulls = []
@@ -106,26 +113,18 @@ class Johansen(CointegratedVAR):
             nulls.append(Null(process, plan, layout.length, words))
         return nulls
 
-    @property
-    def _null_uses_data(self) -> bool:
-        return bool(self.exog)
-
-    def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
+    def _null(self, layout: Layout) -> Hypothesis:
         """Cavaliere, Rahbek and Taylor (2012): every parameter is estimated under the rank tested."""
-        layout, design = data.layout, self._design(data.layout)
-        everything = range(len(design.variables))
-        fixed = data.values[:, design.exog].T
-        modelled = layout.with_dimension(len(everything))
-        plan = self.with_options(exog=())._tests(modelled, self._factor(layout), fixed)
-        words = f"the {scheme} bootstrap of the VAR estimated under each rank"
-        nulls = []
-        for rank in everything:
-            fitted = fit_blocks(data.values, design, [Block(everything, everything, rank)])
-            null = Null(resampled(fitted, scheme), plan, layout.length, words, element=rank)
-            nulls.append(null._replace(caveat=explosion(fitted, f"rank {rank}")))
-        return nulls
+        design, columns = self._design(layout), self.endogenous(layout)
+        ranks = [[Block(columns, columns, rank)] for rank in range(len(columns))]
+        watched = [checks.STRONG_DYNAMICS, *_TREND_CHECKS.get((self.trend, self.drift), ())]
+        return restricted_system(layout, design, ranks, "under rank {}", watched)._replace(
+            nulls=lambda values: self._nulls_by_rank(layout, values),
+            ignores_data=not self.exog,
+            limits=lambda: self._limiting_laws(layout),
+        )
 
-    def _limits(self, layout: Layout, plan: Plan) -> Laws:
+    def _limiting_laws(self, layout: Layout) -> Laws:
         """Dummies leave the limit as it is, but a regressor that trends does not."""
         stem, sizes = limit_stem(self.trend, self.drift), range(layout.dimension, 0, -1)
         laws: Laws = {
@@ -162,7 +161,7 @@ def trace_critical_values(trend: SystemTrend, size: int, level: float) -> list[f
         law = limiting_law(limit_stem(trend), "trace[0]", trends)
         if law is None:  # The error at a finite length goes with trends / length.
             layout = Layout.unlabelled(100 * trends, trends)
-            null = Johansen(order=1, trend=trend)._nulls(layout, None)[0]
+            null = Johansen(order=1, trend=trend)._nulls_by_rank(layout, None)[0]
             law = simulated_laws(null, Sampling(19_999))["trace"]
         values.append(law.critical_value(level, "right"))
     if np.isnan(values).any():

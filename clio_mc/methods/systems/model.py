@@ -10,6 +10,7 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, OneOrMore, Positive
 from clio_mc.data.checks import require_noise
+from clio_mc.inference.hypotheses import Hypothesis, walks
 from clio_mc.methods.base import Method
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, SystemTrend, autoregression, dummies
 
@@ -44,6 +45,10 @@ class CointegratedVAR(Method):
         return autoregression(
             layout.length, self.trend, self.order - 1, variables, exog=exog, extra=extra
         )
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        """A test on a VAR must state its own bootstrap."""
+        return Hypothesis(walks(layout.dimension))
 
     def _check(self, data: Data) -> None:
         require_noise(data, self.endogenous(data.layout))

@@ -16,6 +16,7 @@ from clio_mc.core.options import Label, OneOrMore, Positive, Rows
 from clio_mc.core.plan import Output, Plan, Status, count
 from clio_mc.data.roles import Cast, as_units
 from clio_mc.engine.single import evaluate
+from clio_mc.inference.hypotheses import Hypothesis, walks
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import resampled
 from clio_mc.methods.additive.model import TYPICAL_TURNS, AdditiveVECM
@@ -28,7 +29,6 @@ from clio_mc.methods.additive.terms import (
     term_table,
 )
 from clio_mc.methods.base import Method
-from clio_mc.methods.systems.restricted import explosion
 from clio_mc.methods.terms import SystemTrend, autoregression_cost
 from clio_mc.methods.trends.breaks import break_report, first_after
 from clio_mc.methods.vecm.estimates import VECMRestriction
@@ -55,7 +55,6 @@ class SystemConvergence(Method):
         "the series share one stochastic trend, but not one for one",
     )
     variable_range = (2, None)
-    _bootstraps = ("residual", "wild")
 
     order: Positive = 2
     """The VAR's order in levels, one more than its lagged differences."""
@@ -112,6 +111,11 @@ class SystemConvergence(Method):
             basis = np.vstack([np.pad(basis, after), np.pad(free, before)])
         return model, corrections(table, basis, model.design, method.deterministic_terms(layout)[2])
 
+    def _null(self, layout: Layout) -> Hypothesis:
+        return Hypothesis(
+            walks(layout.dimension), schemes=("residual", "wild"), bootstrap=self._bootstrap
+        )
+
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         """The dynamics and growth estimated under conditional convergence, with the gaps
         centred on zero. Both hypotheses then hold, and either way the estimates are consistent.
@@ -138,7 +142,7 @@ class SystemConvergence(Method):
             forcing=np.tile(drift, (len(model.residuals), 1)),
         )
         words = f"the {scheme} bootstrap of a converging system"
-        caveat = explosion(model, "conditional convergence")
+        caveat = model.explosion("under conditional convergence")
         return [
             Null(resampled(model, scheme), self.plan(layout), layout.length, words, caveat=caveat)
         ]

@@ -5,10 +5,9 @@ from typing import Literal
 from clio_kernels.unitroot.kpss import kpss
 from clio_mc.core.layout import Layout
 from clio_mc.core.plan import Output, Plan
+from clio_mc.inference.hypotheses import Hypothesis, stationarity
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, trend_basis
 from clio_mc.methods.unitroot.windows import Windowed, window_cost
-from clio_mc.processes.base import Process
-from clio_mc.processes.linear import ARMA
 
 
 class KPSS(Windowed):
@@ -34,5 +33,5 @@ class KPSS(Windowed):
             0.3 * length + window_cost(window, length),
         )
 
-    def _null_process(self, layout: Layout) -> tuple[Process, str]:
-        return ARMA(), "Gaussian white noise"
+    def _null(self, layout: Layout) -> Hypothesis:
+        return stationarity(layout, self._allowance)

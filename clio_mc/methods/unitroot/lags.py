@@ -10,6 +10,7 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Layout
 from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, count
+from clio_mc.inference.hypotheses import Allowance
 from clio_mc.methods.base import Method
 from clio_mc.methods.smoothing import schwert_lags
 from clio_mc.results.labels import Labels, about
@@ -33,6 +34,11 @@ class Augmented(Method):
                 f"lags = {self.lags} exceeds max_lags; leave max_lags out with fixed lags."
             )
         return self
+
+    @property
+    def _allowance(self) -> Allowance:
+        allows = super()._allowance._replace(most=self.max_lags)
+        return allows._replace(lags=self.lags if isinstance(self.lags, int) else "rule")
 
     @property
     def _rule(self) -> int:

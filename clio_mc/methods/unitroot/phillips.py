@@ -10,6 +10,7 @@ from clio_kernels.unitroot.phillips import phillips_perron, schmidt_phillips
 from clio_mc.core.layout import Layout
 from clio_mc.core.options import Positive
 from clio_mc.core.plan import Output, Plan
+from clio_mc.inference.hypotheses import Allowance
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, orthonormal
 from clio_mc.methods.unitroot.windows import Windowed, window_cost
 
@@ -69,5 +70,5 @@ class SchmidtPhillips(_Corrected):
         return self._corrected_plan(layout, schmidt_phillips, self.degree + 1, fits=2)
 
     @property
-    def _trend_degree(self) -> int:
-        return self.degree
+    def _allowance(self) -> Allowance:
+        return super()._allowance._replace(terms=self.degree + 1)

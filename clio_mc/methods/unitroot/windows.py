@@ -7,6 +7,7 @@ from clio_kernels.linalg.variance import Window
 from clio_mc.core.layout import Layout
 from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, count
+from clio_mc.inference.hypotheses import Allowance
 from clio_mc.methods.base import Method
 from clio_mc.methods.smoothing import Kernel, schwert_lags, smoothing
 from clio_mc.results.labels import Labels, about
@@ -38,6 +39,10 @@ class Windowed(Method):
     """Lags of the long-run variance: a number, Newey and West's choice, or 4 (rows/100)^¼."""
     kernel: Kernel = "bartlett"
     """The weights of the autocovariances."""
+
+    @property
+    def _allowance(self) -> Allowance:
+        return super()._allowance._replace(lags=None if self.lags == 0 else "window")
 
     def _window(self, layout: Layout, regressors: int, lost: int) -> Window:
         """For the residuals of a regression that has `lost` fewer rows than the series."""

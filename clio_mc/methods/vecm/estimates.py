@@ -14,9 +14,9 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, OneOrMore
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.engine.single import evaluate
+from clio_mc.inference.hypotheses import Hypothesis, walks
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import resampled
-from clio_mc.methods.systems.restricted import explosion
 from clio_mc.methods.vecm.dynamics import DEFAULT_HORIZON, Dynamics, Shocks, derived
 from clio_mc.methods.vecm.equations import matrix_option
 from clio_mc.methods.vecm.fitted import Fitted
@@ -149,12 +149,16 @@ class VECMRestriction(Restricted, VECM):
     name = "vecm_restriction"
     title = "Likelihood-ratio test of restrictions on a VECM"
     _hypotheses = ("the restrictions hold", "alpha and beta are free, at the same rank")
-    _bootstraps = ("residual", "wild")
 
     def _plan(self, layout: Layout, fixed: Floats | None = None) -> Plan:
         if not self._is_restricted():
             raise InputError('give a restriction to test, such as beta="1 -1 *", H= or alpha_R=.')
         return super()._plan(layout, fixed)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        return Hypothesis(
+            walks(layout.dimension), schemes=("residual", "wild"), bootstrap=self._bootstrap
+        )
 
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         """From the restricted estimates (Cavaliere, Nielsen and Rahbek 2015)."""
@@ -165,7 +169,7 @@ class VECMRestriction(Restricted, VECM):
             layout.with_dimension(fitted.dynamics.size), fixed
         )
         model, words = fitted.for_resampling(), f"the {scheme} bootstrap of the restricted model"
-        caveat = explosion(model, "the restrictions")
+        caveat = model.explosion("under the restrictions")
         return [
             Null(
                 resampled(model, scheme),

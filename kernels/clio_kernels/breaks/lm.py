@@ -47,12 +47,12 @@ def lm_search(
     series: Matrix, out: Vector, work: Workspace, shifts: Shifts, grid: Grid, rule: LagRule
 ) -> None:
     """out: as `write` has it, then the profile if there is room."""
-    found = search(_prepare, _scan, series, shifts, grid, rule, out[2 + grid.dates :], work)
+    found = search(prepare, scan, series, shifts, grid, rule, out[2 + grid.dates :], work)
     write(found, grid.dates, out)
 
 
 @primitive
-def _prepare(raw: Vector, shifts: Shifts, most: int, _choice: int, work: Workspace) -> _State:
+def prepare(raw: Vector, shifts: Shifts, most: int, _choice: int, work: Workspace) -> _State:
     length, count = len(raw), 3 if shifts.anchor else 2
     y, dy, sums = work.empty(length), work.empty(length), work.zeros((length + 1, 3))
     centre(raw, 2, y, dy)
@@ -75,7 +75,7 @@ def _prepare(raw: Vector, shifts: Shifts, most: int, _choice: int, work: Workspa
 
 
 @primitive
-def _scan(state: _State, run: Run, scores: Vector, residuals: Matrix) -> None:
+def scan(state: _State, run: Run, scores: Vector, residuals: Matrix) -> None:
     series, regimes, m, lags = state.series, state.regimes, state.moments, run.lags
     breaks, common = len(regimes.drifts) - 1, not state.shifts.date & SLOPE
     df = len(series.y) - 2 * lags - 3 - breaks * count_dummies(state.shifts.date)

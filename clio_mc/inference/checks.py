@@ -1,0 +1,148 @@
+"""The ways in which data may contradict a null: how each is seen, and what mends it.
+
+A check fires if its symptom is significant and also large enough to matter. The levels are such
+that the checks of one test together fire on fewer than one in ten samples of its simulated null.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+
+class Signs(NamedTuple):
+    """The design of the checks, then `clio_kernels.bootstrap.symptoms`: numbers, or arrays of them."""
+
+    length: int  # of the shortest unit
+    units: int
+    size: int  # variables in a unit
+    added: int  # lags tried beyond the test's
+    drift: Any
+    curvature: Any
+    autocorrelation: Any
+    next_lag: Any
+    later_lags: Any
+    all_lags: Any
+    wander: Any
+    jump: Any
+    variance: Any
+    variance_gap: Any
+    common: Any
+    neighbours: Any
+
+    @property
+    def series(self) -> int:
+        return self.units * self.size
+
+
+class Check(NamedTuple):
+    cause: str  # completes "The data show"
+    fires: Callable[[Signs], Any]
+    schemes: tuple[str, ...] = ("sieve", "residual", "wild")  # the bootstraps that mend it
+    advice: str = ""  # another remedy, or a warning
+
+
+def _chi_square_point(df: float, z: float) -> float:
+    """The quantile that matches the normal's z (Wilson and Hilferty 1931)."""
+    spread = 2 / (9 * df)
+    return df * (1 - spread + z * math.sqrt(spread)) ** 3
+
+
+def drift_bar(series: int, length: int) -> float:
+    """What the squared t-ratios of so many drifts pass by chance in about 3% of samples."""
+    return _chi_square_point(series, 1.8) * (1 + 8 / length)
+
+
+def _drifts(s: Signs, evidence: Any) -> Any:
+    return evidence > drift_bar(s.series, s.length)
+
+
+def _serial(s: Signs) -> Any:
+    bar = 2.4 + 2 * math.sqrt((s.series - 1) / s.length)
+    wald = _chi_square_point(s.series * s.size * max(s.added, 1), 2.6)
+    spare = max(s.length - s.size * (s.added + 2), 1)
+    is_large = s.all_lags > 0.01 * s.series * s.length
+    is_next = abs(s.next_lag) > bar * math.sqrt(s.series)
+    is_any = s.all_lags > wald * (1 + 8 * s.size / spare)
+    return (is_large & (is_next | is_any)) | _moving_average(s)
+
+
+def _moving_average(s: Signs) -> Any:
+    """Differences alone cannot tell this from a series that is plainly stationary. Lags can."""
+    bar = max(0.3, 2.5 / math.sqrt(s.series * s.length))
+    later = s.later_lags / math.sqrt(s.series * max(s.added - 1, 1))
+    return (s.autocorrelation < -bar) & (later < -0.8)
+
+
+def _negative(s: Signs) -> Any:
+    is_clear = s.next_lag < -1.8 * math.sqrt(s.series)
+    bar = max(0.18 / s.series**0.25, 2.2 / math.sqrt(s.series * s.length)) + 1 / s.length
+    return (is_clear & (s.autocorrelation < -bar)) | _moving_average(s)
+
+
+def _persistent(least: float) -> Callable[[Signs], Any]:
+    return lambda s: s.autocorrelation > max(least, 2.0 / math.sqrt(s.length)) / math.sqrt(s.units)
+
+
+def _dependent(s: Signs) -> Any:
+    return (abs(s.common) > 2.6) | (s.neighbours > _chi_square_point(s.units - 1, 2.3))
+
+
+def _strong_dynamics(s: Signs) -> Any:
+    """The rank tests' distortion grows with p² Γ / (1 - Γ) / T (Johansen 2002)."""
+    root = s.autocorrelation
+    is_clear = root > 2.5 / math.sqrt(s.series * s.length)
+    return is_clear & (s.series**2 * root > 0.1 * s.length * (1 - root))
+
+
+_NOT_WHOLLY = "It mends this only in part, if the moving-average root is near one."
+DRIFT = Check(
+    "a drift", lambda s: _drifts(s, s.drift), advice="Or allow for a trend, if the test can."
+)
+MISSING_TREND = Check(
+    "a drift",
+    DRIFT.fires,
+    (),
+    'Use trend="c" or "rt": the bootstrap of this model has none either.',
+)
+NO_DRIFT = Check(
+    "no drift, where the null has one",
+    lambda s: s.drift <= drift_bar(s.series, s.length),
+    (),
+    'Use trend="rc", or drift=False. A bootstrap would resample the estimated drift.',
+)
+CURVATURE = Check("a quadratic trend", lambda s: _drifts(s, s.curvature))
+NO_CURVATURE = Check(
+    "no quadratic trend, where the null has one",
+    lambda s: s.curvature <= drift_bar(s.series, s.length),
+    (),
+    'Use trend="rt", or drift=False. A bootstrap would resample the estimated trend.',
+)
+UNCORRECTED = Check("serial correlation", _serial)
+TOO_FEW_LAGS = Check(
+    "serial correlation beyond the test's lags",
+    _serial,
+    (),
+    "Use more lags, or let a rule choose them: the bootstrap has the same lags as the test.",
+)
+TOO_LOW_ORDER = Check(
+    "serial correlation beyond the VAR's order",
+    _serial,
+    (),
+    "Raise the order: the bootstrap has the same one.",
+)
+MOVING_AVERAGE = Check(
+    "a negative moving average in the differences", _moving_average, advice=_NOT_WHOLLY
+)
+NEGATIVE = Check("negative serial correlation in the differences", _negative)
+PERSISTENCE = Check("strong serial correlation", _persistent(0.4))
+ANY_PERSISTENCE = Check("serial correlation", _persistent(0.1))
+STRONG_DYNAMICS = Check("strong short-run dynamics for so short a sample", _strong_dynamics)
+VARIANCE = Check(
+    "a changing variance", lambda s: (s.variance > 1.5) & (s.variance_gap > 0.04), ("wild",)
+)
+DEPENDENCE = Check("dependence across units", _dependent)
+SHIFTS = Check(
+    "shifts in level or slope",
+    lambda s: (s.wander > 2.0) | (s.jump > 3.3 + 0.2 * math.log(s.length)),
+    advice='Or use dating="least_squares".',
+)
