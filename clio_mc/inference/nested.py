@@ -18,7 +18,8 @@ from clio_mc.core.laws import SimulatedLaw
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Arrays, Output, Plan, count, split_element
 from clio_mc.engine.draws import Draws, unpack
-from clio_mc.engine.simulator import Simulator, call_plan
+from clio_mc.engine.python import slots_of
+from clio_mc.engine.simulator import Simulator
 from clio_mc.inference.bootstraps import bootstrap_nulls, bootstrapped_tests
 from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.inference.verdicts import key
@@ -160,7 +161,7 @@ class _InPython:
                 data
             )
         else:
-            slots = call_plan(plan, data, *generator)[:, None]
+            slots = np.reshape(slots_of(plan, plan.compute(data.copy(), *generator)), (-1, 1))
         observed = Draws.empty(plan.tests, 1)
         unpack(plan, slots, observed)
         own = slots[:, 0].copy()
