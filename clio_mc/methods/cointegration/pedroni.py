@@ -13,6 +13,7 @@ from clio_mc.core.laws import NORMAL
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, Positive
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.data.roles import Cast, within_units
 from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator
 from clio_mc.inference.hypotheses import Hypothesis, unit_roots
@@ -43,7 +44,8 @@ _SPARE_ROWS = 8
 
 class Pedroni(Augmented):
     """Pedroni (1999, 2004): seven tests on the residuals of each unit's own cointegrating
-    regression. The columns are unit 1's y, x1, ..., then unit 2's, and so on.
+    regression, of a panel's first variable on its others. Columns that are not labelled by
+    variable and unit are unit 1's y, x1, ..., then unit 2's, and so on.
 
     Results: `panel_v`, which rejects when large; `panel_rho`, `panel_t`, `panel_adf`,
     `group_rho`, `group_t` and `group_adf`, which reject when small; `statistic`, which is
@@ -73,6 +75,9 @@ class Pedroni(Augmented):
     """Centre and scale each statistic by its simulated moments; if false, give it raw."""
     moments: Literal["simulated", "table"] = "simulated"
     """Simulate the moments for this length, or take the limits in Pedroni's (1999) Table 2."""
+
+    def _in_roles(self, data: Data) -> Cast:
+        return within_units(data, self.regressors, self.name)
 
     def _plan(self, layout: Layout) -> Plan:
         units, left_over = divmod(layout.dimension, self.regressors + 1)
@@ -128,7 +133,7 @@ class Pedroni(Augmented):
         return null._replace(simulated=simulated, limits=limits)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
-        names = data.layout.names[:: self.regressors + 1]
+        names = data.layout.units or data.layout.names[:: self.regressors + 1]
         report: dict[str, Any] = {
             "by_unit": [
                 {"unit": name, **dict(zip(("Za", "Zt", "adf"), row.tolist(), strict=True))}

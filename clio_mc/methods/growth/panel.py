@@ -64,6 +64,8 @@ class GrowthMethod(Method):
 
     def _blocks(self, layout: Layout) -> Blocks:
         names = [name.partition(":") for name in layout.names]
+        if layout.roles and len(layout.variable_names) > 1:
+            names = [(variable, ":", unit) for variable, unit in layout.roles]
         if all(colon for _, colon, _ in names):
             column = {(variable, unit): i for i, (variable, _, unit) in enumerate(names)}
             variables, units = (tuple(dict.fromkeys(part)) for part in zip(*column, strict=True))
