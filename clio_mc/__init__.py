@@ -18,6 +18,7 @@ _HOMES = {
     "sample": "clio_mc.simulation.simulate",
     "simulate": "clio_mc.simulation.simulate",
     "Result": "clio_mc.results.result",
+    "table": "clio_mc.applied.fitting",
     "Surface": "clio_mc.inference.surface",
     "method": "clio_mc.methods.catalogue",
     "Statistic": "clio_mc.methods.custom",

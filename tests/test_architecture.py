@@ -18,6 +18,7 @@ LAYERS = [
     "inference",
     "results",
     "methods",
+    "applied",
     "simulation",
     "store",
     "summaries",
@@ -127,7 +128,7 @@ def test_no_files_import_one_another_in_a_circle():
 
 # Named tuples' own methods, and what other libraries offer under no other name.
 FOREIGN = {"_replace", "_asdict", "_fields", "_exit", "_option_string_actions", "_cache", "_tm"}
-FOREIGN |= {"_rebuild", "_reduce"}
+FOREIGN |= {"_rebuild", "_reduce", "_tc", "_tr"}
 
 
 def private_members_of_others(path):

@@ -121,6 +121,10 @@ class Result:
 Mapping.register(Result)  # type: ignore[attr-defined]
 
 
+def null_in_words(result: Result) -> str:
+    return result._contents.hypotheses[0] if result._contents.hypotheses else ""
+
+
 def plot_tests(result: Result, figure: Any) -> None:
     plot_nulls(result._labelled(), figure)
 

@@ -35,6 +35,9 @@ class Picture(NamedTuple):
     png: bytes
 
 
+DIGIT_SPACE = "\ufdd2"
+"""Pads a cell by a digit's width. It is no white space, so nothing strips it or breaks there."""
+
 Block = Heading | Paragraph | Table | Picture
 
 _STYLE = """

@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from clio_mc.typeset.document import Table
+from clio_mc.typeset.document import DIGIT_SPACE, Table
 from clio_mc.typeset.mathematics import SPAN, in_unicode
 
 PAGE_WIDTH, PAGE_LINES = 32.5, 37.0
@@ -21,7 +21,7 @@ _WIDTHS = {
         " fjI": 0.35,
         "rst()": 0.4,
         "cez": 0.45,
-        "0123456789agoJ*/$": 0.5,
+        f"0123456789agoJ*/${DIGIT_SPACE}": 0.5,
         "bdhknpquvxyS": 0.56,
         "mM%#": 0.92,
         "W": 1.03,
@@ -38,12 +38,15 @@ class Style(NamedTuple):
     size: str  # LaTeX's command
     scale: float  # of its widths
     gap: float  # on each side of a column, in ems
+    leading: float  # of its lines
     is_stacked: bool  # whether what follows an estimate in brackets goes beneath it
 
 
-_NORMAL, _SMALL = Style("", 1.0, 0.6, True), Style("small", 0.94, 0.4, True)
-_SMALLEST = Style("footnotesize", 0.86, 0.3, True)
+_NORMAL, _SMALL = Style("", 1.0, 0.6, 1.0, True), Style("small", 0.94, 0.4, 0.94, True)
+NOTE_STYLE = _SMALLEST = Style("footnotesize", 0.86, 0.3, 0.83, True)
 _WHOLE = [*(s._replace(is_stacked=False) for s in (_NORMAL, _SMALL)), _NORMAL, _SMALL, _SMALLEST]
+_EVERY = [_NORMAL, _SMALL, _SMALLEST, Style("scriptsize", 0.77, 0.25, 0.66, True)]
+_BY_GROUP = [*(style._replace(is_stacked=False) for style in _EVERY), *_EVERY]
 _WRAPS = (14.0, 9.0, 6.0, 4.0, 2.5)
 
 Lines = list[str]
@@ -82,9 +85,16 @@ def wrapped(text: str, most: float) -> Lines:
     return lines or [""]
 
 
-def fit(table: Table, groups: Sequence[str]) -> Fitted:
-    """The first of these that will do: smaller type, errors beneath estimates, then panels."""
+def fit(table: Table, groups: Sequence[str], by_group: bool = False) -> Fitted:
+    """The first of these that will do: smaller type, errors beneath estimates, then panels.
+
+    `by_group` puts first whatever keeps each group whole, with a line for each row.
+    """
     values = list(range(table.labels, len(table.header)))
+    for style in _BY_GROUP * by_group:
+        fitted = _broken(table, groups, style, _WRAPS[0])
+        if all(_fits(fitted, table.labels, members) for _, members in spans(fitted, values)):
+            return fitted._replace(panels=_panels(fitted, table.labels, values))
     for style in _WHOLE:
         fitted = _broken(table, groups, style, _WRAPS[0])
         if _fits(fitted, table.labels, values):

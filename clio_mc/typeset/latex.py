@@ -7,8 +7,17 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from clio_mc.typeset.document import Table
-from clio_mc.typeset.fitting import PAGE_LINES, PAGE_WIDTH, Fitted, Lines, fit, spans, width
+from clio_mc.typeset.document import DIGIT_SPACE, Table
+from clio_mc.typeset.fitting import (
+    NOTE_STYLE,
+    PAGE_LINES,
+    PAGE_WIDTH,
+    Fitted,
+    Lines,
+    fit,
+    spans,
+    width,
+)
 from clio_mc.typeset.mathematics import ACCENTS, SCRIPTS, SYMBOLS, render
 from clio_mc.typeset.pivot import repeated
 
@@ -24,6 +33,7 @@ _SPECIAL = {
     "[": "{[}",
     "*": "{*}",
     "−": "$-$",
+    DIGIT_SPACE: r"\hphantom{0}",
     **{character: f"$\\{name}$" for name, character in SYMBOLS.items() if character != "′"},
     **{c: f"${sign}{digit}$" for sign, all_ in SCRIPTS.items() for digit, c in enumerate(all_)},
 }
@@ -54,18 +64,23 @@ class _Part(NamedTuple):
 
 
 def as_latex(
-    table: Table, caption: str, note: str, groups: Sequence[str] = (), label: str = ""
+    table: Table,
+    caption: str,
+    note: str,
+    groups: Sequence[str] = (),
+    label: str = "",
+    by_group: bool = False,
 ) -> str:
     """`groups`, if any, has a heading for each value column; equal neighbours share one.
 
     What is too wide goes in panels, and what is too long continues in further floats.
     """
-    fitted, lines = fit(table, groups), [r"% Needs \usepackage{booktabs}"]
+    fitted, lines = fit(table, groups, by_group), [r"% Needs \usepackage{booktabs}"]
     # The caption may gain "Table 10: " and "(continued)". The note is in smaller type.
-    taken = math.ceil((width(caption) + 11) / PAGE_WIDTH) + math.ceil(
-        0.8 * width(note) / PAGE_WIDTH
-    )
-    pages = list(_pages(table, fitted, max(PAGE_LINES - taken - 2, 10)))
+    small = min(fitted.style, NOTE_STYLE, key=lambda style: style.scale)
+    taken = math.ceil((width(caption) + 11) / PAGE_WIDTH)
+    taken += math.ceil(small.scale * small.leading * width(note) / PAGE_WIDTH + 0.5)
+    pages = list(_pages(table, fitted, max(PAGE_LINES - taken - 2, 10) / fitted.style.leading))
     tag = re.sub(r"[^A-Za-z0-9:._/-]+", "-", label)
     for number, parts in enumerate(pages):
         lines += [r"\begin{table}[htbp]" if len(pages) == 1 else r"\begin{table}[p]", r"\centering"]
@@ -78,7 +93,7 @@ def as_latex(
         for part in parts:
             lines += [r"\smallskip", *_tabular(table, fitted, part), ""]
         if note and number == len(pages) - 1:
-            lines.append(rf"\smallskip\parbox{{\linewidth}}{{\footnotesize\sloppy {escape(note)}}}")
+            lines.append(rf"\smallskip\parbox{{\linewidth}}{{\{small.size}\sloppy {escape(note)}}}")
         lines.append(r"\end{table}")
     return "\n".join(lines) + "\n"
 

@@ -1,7 +1,15 @@
 """List the methods, processes and published studies."""
 
 import argparse
+import importlib
 from collections.abc import Sequence
+
+# One series, then systems, then panels. Any other subject follows these.
+_SUBJECTS = (
+    *("unitroot", "breaks", "regimes", "memory", "persistence", "structural"),
+    *("cointegration", "systems", "vecm", "additive", "diagnostics", "causality", "graphs"),
+    *("trends", "panels", "growth"),
+)
 
 
 def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
@@ -15,7 +23,15 @@ def execute(options: argparse.Namespace) -> None:
     from clio_mc.reproduce.catalogue import reproductions
     from clio_mc.typeset.document import Table, as_text
 
-    methods = [[name, method_class(name).title] for name in locations()]
+    subjects: dict[str, list[str]] = {f"clio_mc.methods.{name}": [] for name in _SUBJECTS}
+    for name, (module, _) in locations().items():
+        subjects.setdefault(module.rpartition(".")[0], []).append(name)
+    width = max(map(len, locations()))
+    print("METHOD")
+    for subject, names in subjects.items():
+        print(f"\n{(importlib.import_module(subject).__doc__ or '').splitlines()[0].rstrip('.')}:")
+        print("\n".join(f"  {name:{width}}  {method_class(name).title}" for name in names))
+    print()
     classes = (getattr(processes, name) for name in processes.__all__)
     kinds = [
         [found.kind, (found.__doc__ or "").splitlines()[0]]
@@ -23,5 +39,5 @@ def execute(options: argparse.Namespace) -> None:
         if isinstance(found, type) and issubclass(found, Process)
     ]
     studies = [[name, study.title] for name, study in reproductions().items()]
-    tables = {"METHOD": methods, "PROCESS": kinds, "STUDY": studies}
+    tables = {"PROCESS": kinds, "STUDY": studies}
     print(as_text(Table([heading, ""], rows, labels=2) for heading, rows in tables.items()), end="")
