@@ -43,6 +43,10 @@ def add_selection(add: Add) -> None:
         type=_outputs,
         metavar="OUTPUT",
     )
+    add_where(add)
+
+
+def add_where(add: Add) -> None:
     add(
         "--where", "only these cells; may be repeated", type=_where, action=Merge, metavar="KEY=X,Y"
     )

@@ -27,11 +27,14 @@ class Sketch(NamedTuple):
     errors: Floats
 
 
+def fitted_levels(draws: int, levels: Sequence[float]) -> list[float]:
+    """`levels`, and those of the grid that have enough draws beyond them."""
+    reached = [p for p in GRID if round(min(p, 1 - p) * (draws + 1), 6) >= _DRAWS_IN_TAIL]
+    return sorted({*reached, *levels})
+
+
 def sketch(law: SimulatedLaw, tail: Tail, length: int, levels: Sequence[float] = ()) -> Sketch:
-    """At `levels`, and at those of the grid that have enough draws beyond them."""
-    draws = law.draws
-    reached = [p for p in GRID if round(min(p, 1 - p) * (len(draws) + 1), 6) >= _DRAWS_IN_TAIL]
-    levels = sorted({*reached, *levels})
+    draws, levels = law.draws, fitted_levels(len(law.draws), levels)
     squares = (draws - draws.mean()) ** 2
     values = [*(law.critical_value(p, tail) for p in levels), draws.mean(), squares.mean()]
     errors = [law.critical_value_error(p, tail) for p in levels]

@@ -4,21 +4,24 @@ import copy
 import math
 import numbers
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from clio_mc.core.errors import InputError, located, probability, unknown
-from clio_mc.core.laws import LEVELS, Law
+from clio_mc.core.laws import LEVELS, Law, Tail
+from clio_mc.core.options import plain
 from clio_mc.core.plan import split_element
 from clio_mc.inference import surface_file
-from clio_mc.inference.response import Response, TabulatedLaw
+from clio_mc.inference.response import Response, Sketch, TabulatedLaw, fit_response
 from clio_mc.inference.surface_file import Responses
 
 if TYPE_CHECKING:
     import pandas as pd
+
+FEWEST_LENGTHS = 3
 
 
 class Surface:
@@ -161,3 +164,32 @@ def joined(parts: Sequence[Surface]) -> Surface:
     """One surface from those of one method at different dimensions."""
     study = parts[0].study | {"cells": [cell for part in parts for cell in part.study["cells"]]}
     return Surface(study, {key: fit for part in parts for key, fit in part._responses.items()})
+
+
+def checked_powers(powers: Any, lengths: int) -> list[float] | None:
+    if powers is None:
+        return None
+    given = plain(powers) if np.ndim(powers) else [powers]
+    if not given or not all(
+        isinstance(power, numbers.Real) and 0 < float(power) <= 6 for power in given
+    ):
+        raise InputError(f"powers must be above 0 and at most 6, as 1, 2 are, not {powers!r}.")
+    if lengths < (needed := len(set(given)) + 2):
+        raise InputError(f"those powers need {needed} lengths, to leave one for the test of fit.")
+    return sorted(set(given))
+
+
+def fitted_surface(
+    study: dict[str, Any],
+    sketches: Mapping[tuple[str, int, Tail], Sequence[Sketch]],
+    powers: Sequence[float] | None,
+) -> Surface | None:
+    responses = {
+        (label, dimension): fit_response(parts, tail, powers)
+        for (label, dimension, tail), parts in sketches.items()
+        if len(parts) >= max(FEWEST_LENGTHS, len(powers or ()) + 2)
+    }
+    if not responses:
+        return None
+    # Rounded as in a file, so that saving and loading change no result.
+    return Surface(*surface_file.from_table(surface_file.to_table(study, responses)))

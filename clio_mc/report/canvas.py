@@ -14,7 +14,7 @@ from matplotlib.mathtext import MathTextParser
 
 from clio_mc.typeset.mathematics import SPAN, in_unicode, readable, render
 
-MOST_PANELS = 12
+_TALLEST = 6.3  # inches, which leaves a page room for the legend and a caption
 _LONGEST_TEXT = 70
 # Dashes and markers tell lines apart. The colours, all dark in grey, only help.
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#00795a", "#8e4a8b", "#6b6b6b", "#8a6d00")
@@ -48,13 +48,17 @@ Figures = Iterator[tuple[str, Plot]]
 """(caption, figure), or nothing where there are no data for one."""
 
 
+def most_panels(width: float) -> int:
+    return 8 if width < 5 else 12
+
+
 def new_panels(titles: Sequence[str], width: float, share: bool = False) -> tuple[Plot, list[Any]]:
     """`width` is in inches. With `share`, the panels have the same axes."""
     count = len(titles)
     across = min(count, 2 if count == 4 or width < 5 else 3) if count > 2 or width >= 5 else 1
     down = math.ceil(count / across)
     height = min(0.85 * width / across, 3.2 if count == 1 else 1.9 if across == 1 else 2.5)
-    figure = Plot(figsize=(width, 0.3 + height * down), layout="constrained")
+    figure = Plot(figsize=(width, min(0.3 + height * down, _TALLEST)), layout="constrained")
     panels = list(figure.subplots(down, across, squeeze=False, sharey=share).flat)
     for spare in panels[count:]:
         spare.remove()

@@ -9,11 +9,11 @@ import pandas as pd
 from clio_mc.core.laws import extremity
 from clio_mc.core.layout import Floats
 from clio_mc.report.canvas import (
-    MOST_PANELS,
     Figures,
     Plot,
     finish,
     line_style,
+    most_panels,
     new_panels,
     omitted,
     plain,
@@ -129,7 +129,7 @@ def _lines(
         cell = labels.words(column.cell.parameters, keys)
         title, name = (cell, test) if by_test else (test, cell or "simulated")
         groups.setdefault(title, []).append((name, column))
-    shown = dict(spread(list(groups.items()), MOST_PANELS))
+    shown = dict(spread(list(groups.items()), most_panels(width)))
     figure, panels = new_panels(list(shown), width, share=by_test)
     numbers: dict[str, int] = {}
     for axes, lines in zip(panels, shown.values(), strict=True):

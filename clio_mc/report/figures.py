@@ -8,10 +8,10 @@ import pandas as pd
 
 from clio_mc.core.errors import unknown
 from clio_mc.report.canvas import (
-    MOST_PANELS,
     Figures,
     finish,
     line_style,
+    most_panels,
     new_panels,
     omitted,
     plain,
@@ -34,7 +34,7 @@ def curves(subject: Subject, width: float) -> Figures:
     by_line = by_line or [name for name in rest if name != "measure"][-1:]
     by_panel = [name for name in rest if name not in by_line]
     groups = _groups(summary, by_panel)
-    shown = spread(groups, MOST_PANELS)
+    shown = spread(groups, most_panels(width))
     titles = [labels.words(group.iloc[0], by_panel) for group in shown]
     figure, panels = new_panels(titles, width, share="measure" not in by_panel)
     names = list(dict.fromkeys(labels.words(r, by_line) for r in summary.to_dict("records")))
@@ -91,7 +91,7 @@ def selections(
         else:
             maps = {
                 cell["_cell"].iloc[0]: cell.pivot_table("estimate", varying[1], varying[0], "sum")
-                for cell in spread(_groups(part, design), MOST_PANELS)
+                for cell in spread(_groups(part, design), most_panels(width))
             }
         figure, panels = new_panels(list(maps), width)
         for axes, table in zip(panels, maps.values(), strict=True):

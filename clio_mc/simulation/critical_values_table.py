@@ -22,15 +22,18 @@ class CriticalValues:
     as `estimate` and its standard error as `mcse`. `surface` is None below three lengths.
     """
 
-    method: Method
+    method: Method | str  # the name of a user's function, if a stored run is all there is
     table: pd.DataFrame
     surface: Surface | None
 
     def to_dict(self) -> dict[str, Any]:
         """The table and the surface's diagnostics, as JSON values."""
+        method = self.method
         return {
-            "method": self.method.name,
-            "options": self.method.model_dump(mode="json", by_alias=True),
+            "method": method if isinstance(method, str) else method.name,
+            "options": {}
+            if isinstance(method, str)
+            else method.model_dump(mode="json", by_alias=True),
             "critical_values": _records(self.table),
             "surface": self.surface and _records(self._diagnostics(self.surface)),
         }

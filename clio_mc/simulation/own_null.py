@@ -46,16 +46,20 @@ def own_null(stated: Any, methods: Mapping[str, Method], length: int) -> Process
 
 
 def require_plain(method: Method, null: Null, length: int) -> None:
+    if null.length != length or not is_plain(method, null):
+        raise InputError(
+            f"with these options {method.name} is restated under its null, which a study cannot "
+            "store. Name a process, or use `critical-values` without an output."
+        )
+
+
+def is_plain(method: Method, null: Null) -> bool:
     """A study applies the method as stated, where some nulls restate it for their own data."""
-    plan = method.plan(null.process.layout(length))
-    if plan is null.plan and null.length == length:
-        return
-    if null.length == length:
-        draws = Simulator(null.process, {"null": null.plan, "plain": plan}, length, 0).run(0, WIDTH)
-        pairs = [[draws[name].get(test.name) for name in draws] for test in plan.tests]
-        if all(np.shape(a) == np.shape(b) and np.allclose(a, b, equal_nan=True) for a, b in pairs):  # type: ignore[arg-type]
-            return
-    raise InputError(
-        f"with these options {method.name} is restated under its null, which a study cannot store. "
-        "Name a process, or use `critical-values` without an output."
+    plan = method.plan(null.process.layout(null.length))
+    if plan is null.plan:
+        return True
+    draws = Simulator(null.process, {"null": null.plan, "plain": plan}, null.length, 0).run(
+        0, WIDTH
     )
+    pairs = [(draws["null"][test.name], draws["plain"][test.name]) for test in null.plan.tests]
+    return all(a.shape == b.shape and np.allclose(a, b, equal_nan=True) for a, b in pairs)

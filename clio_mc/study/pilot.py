@@ -53,24 +53,24 @@ class _Pilot:
 
 
 def replications_for(
-    study: dict[str, Any], cells: Sequence[Cell], workers: int, levels: Sequence[float] = LEVELS
+    study: dict[str, Any], cells: Sequence[Cell], workers: int, levels: Sequence[float] = ()
 ) -> int:
-    """A study of its statistics' own null aims at the critical values of `levels`; any other,
-    at the rejection rates of the 5% level.
+    """It aims at the critical values of `levels`, or of the usual ones in a study of its
+    statistics' own null; and otherwise at the rejection rates of the 5% level.
     """
-    precision, is_null = study["precision"], is_own_null(study["process"])
+    precision, levels = study["precision"], levels or LEVELS * is_own_null(study["process"])
     size = min(
         max(math.ceil(min(0.03 / precision / precision, 1e9)), _SMALLEST_PILOT), _LARGEST_PILOT
     )
-    if is_null:
+    if levels:
         size = math.ceil(_IN_TAIL / min(min(levels), 1 - max(levels)))
     view = View(_Pilot(study, cells, size, workers), recipes(study.get("derived", {})))
     needs = [_FEWEST]
     with located("precision"), show_progress("Pilot", len(cells), None) as advance:
         judge = Judge(view)
         for number in view.numbers:
-            for column in _tests(view, number, judge, is_null):
-                if is_null:
+            for column in _tests(view, number, judge, bool(levels)):
+                if levels:
                     needs += _for_quantiles(column, levels, precision)
                 else:
                     needs += [_for_rate(r, size, precision) for r in judge.rates(column, [_LEVEL])]
@@ -79,9 +79,8 @@ def replications_for(
             raise InputError("no statistic here is a test. Give replications instead.")
         if (need := max(needs)) > MAX_REPLICATIONS:
             raise InputError(f"{precision:g} would take too many replications. Ask for less.")
-    unit = 10 ** (
-        len(str(need)) - 2
-    )  # Two digits, so that rounding on another CPU changes nothing.
+    # Two digits, so that rounding on another CPU changes nothing.
+    unit = 10 ** (len(str(need)) - 2)
     return -(-need // unit) * unit
 
 
@@ -93,8 +92,8 @@ def _tests(view: View, number: int, judge: Judge, every_test: bool) -> list[Colu
     }
     if not any(outputs.values()) and not view.derived:
         return []
-    if every_test:  # Only a test's first element is under its null.
-        return [c for c in columns_of(one, None, outputs, tests_only=True) if not any(c.position)]
+    if every_test:
+        return columns_of(one, None, outputs, tests_only=True)
     return columns_of(one, None, None, judge.usual_test, tests_only=True)
 
 

@@ -13,6 +13,7 @@ from clio_mc.core.errors import InputError, located, unknown, whole_number
 from clio_mc.core.layout import Floats
 from clio_mc.engine.draws import Draws
 from clio_mc.engine.simulator import Simulator
+from clio_mc.inference.surface import Surface
 from clio_mc.report.choices import chosen
 from clio_mc.report.page import glance, report
 from clio_mc.report.subject import Subject
@@ -24,6 +25,7 @@ from clio_mc.summaries.columns import Names, Outputs
 from clio_mc.summaries.derived import Derived, recipes
 from clio_mc.summaries.matching import beside_published
 from clio_mc.summaries.summaries import Summaries
+from clio_mc.summaries.surfaces import surface_of
 from clio_mc.summaries.tidy import Tidy
 from clio_mc.summaries.view import View
 
@@ -101,10 +103,20 @@ class Run(Summaries):
         found, study = self._stored.cells[self._find(cell, values)], self._stored.study
         process, common = (
             ready_process(found.process, found.length),
-            study.get("common_random_numbers"),
+            "common_random_numbers" in study,
         )
-        simulator = Simulator(process, {}, found.length, study["seed"], bool(common))
+        simulator = Simulator(process, {}, found.length, study["seed"], common)
         return simulator.sample(whole_number("replication", replication, 0), 1)[0].copy()
+
+    def surface(
+        self, statistic: str | None = None, /, *, powers: Any = None, **values: Any
+    ) -> Surface:
+        """The response surface of a test's quantiles, from three lengths or more.
+
+        It covers every length and dimension of the run. Other grid keys, such as a trend, need
+        their `values`. `powers` are those of 1/length, by default a polynomial chosen by AIC.
+        """
+        return surface_of(self.select(**values)._view, statistic, powers)
 
     def to_frame(self, *, statistics: Names = None, output: Outputs = None) -> pd.DataFrame:
         """The draws, a row for each cell, statistic and replication: the grid's values,
@@ -190,3 +202,7 @@ class Run(Summaries):
                 f"{len(found)} cells have the values {values}; pick one of those in `cells`."
             )
         return found[0]
+
+
+def view_of(run: Run) -> View:
+    return run._view

@@ -14,6 +14,7 @@ from clio_mc.inference.nulls import Sampling
 from clio_mc.inference.surface import Surface, law_of
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.stated import as_method
+from clio_mc.store.blueprint import StoredStatistic
 from clio_mc.summaries.columns import Column
 
 # A nominal value is simulated from as many draws as the run has, within these limits.
@@ -35,6 +36,11 @@ def law_for(column: Column, source: str | Surface) -> Law:
             return law_of(source, label, cell.length, len(cell.variables))
         laws = nominal_laws(column, test, source == "asymptotic")
     return laws[test][min(element, len(laws[test]) - 1)]
+
+
+def stated_method(found: StoredStatistic) -> dict[str, Any]:
+    """As a study states it, without what the store adds."""
+    return {k: v for k, v in found.method.items() if k not in ("fingerprint", "nominal")}
 
 
 def check_surface(surface: Surface, stated: Mapping[str, Any]) -> None:

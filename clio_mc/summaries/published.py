@@ -102,8 +102,11 @@ def _error(
         return error * scale
     if not (theirs := count if isinstance(count, float) else replications):
         return 0.0
-    if is_share:
-        return math.sqrt(max(figure * (1 - figure), 0) / theirs)
+    if is_share:  # Pooled with ours, which gives a published 0 or 1 the error that it has.
+        draws = ours.get("replications", 0) - ours.get("failed", 0)
+        hits = draws * ours["estimate"] if draws else 0
+        pooled = (hits + theirs * figure) / (draws + theirs)
+        return math.sqrt(max(pooled * (1 - pooled), 0) / theirs)
     return ours.get("mcse", math.nan) * math.sqrt(ours.get("replications", math.nan) / theirs)
 
 

@@ -26,7 +26,8 @@ def test_compare_judges_each_row_and_names_those_that_match_nothing(tests, tmp_p
     with pytest.warns(UserWarning, match=r"row 5 \(length = 50.*row 6 .*kpss"):
         found = tests.compare(path, replications=1000)
     assert list(found.agrees) == [True, False, None, None]
-    assert found.published_mcse[0] == pytest.approx(np.sqrt(0.05 * 0.95 / 1000))
+    pooled = (2 * found.estimate[0] + 0.05) / 3
+    assert found.published_mcse[0] == pytest.approx(np.sqrt(pooled * (1 - pooled) / 1000))
     status, out, _ = cli("compare", tests.path, path)
     assert status == 0
     assert "1 of 2 figures agree" in out

@@ -13,13 +13,17 @@ from pathlib import Path
 from clio_mc.cli import flags
 
 OUT_OF_TIME = 75
-_GO_ON = "Finished work is kept: run the same command again to resume."
+GO_ON = "Finished work is kept: run the same command again to resume."
 
 
 def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
-    parser.set_defaults(after_interrupt=_GO_ON)
+    parser.set_defaults(after_interrupt=GO_ON)
     add_study(parser)
     flags.add_effort(parser, "for each cell (default: the study's)")
+    add_running(parser)
+
+
+def add_running(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--shard",
         metavar="I/N",
@@ -60,7 +64,7 @@ def execute(options: argparse.Namespace) -> int:
     shard = None if options.shard is None else as_shard(options.shard)
     end = deadline(options.time_limit, began)
     settings = Settings(options.workers, True, options.dask, options.allow_mixed, shard, end)
-    study = as_study(options.study, options.replications)
+    study = as_study(options.study, options.replications, options.workers)
     runner = Runner(
         study, output_path(options.output or options.study.with_suffix(".h5")), settings
     )
@@ -70,7 +74,7 @@ def execute(options: argparse.Namespace) -> int:
     is_finished = runner.run()
     made = f"{runner.simulated:,} replications simulated now"
     if not is_finished:
-        note(f"stopped at the time limit, with {made}. {_GO_ON}")
+        note(f"stopped at the time limit, with {made}. {GO_ON}")
         return OUT_OF_TIME
     if shard and not runner.is_merged:
         print(f"{runner.path}: shard {shard} is done ({made}). Once all are, run `clio-mc merge`.")
