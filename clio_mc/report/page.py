@@ -10,6 +10,7 @@ from clio_mc.core.errors import InputError
 from clio_mc.report.choices import Choices, chosen
 from clio_mc.report.subject import Subject
 from clio_mc.report.tables import Arrangement, arrange, errors_note
+from clio_mc.summaries.kept_laws import as_stated
 from clio_mc.summaries.view import View
 from clio_mc.typeset.document import (
     Block,
@@ -176,7 +177,9 @@ def _failures(view: View) -> list[Block]:
 
 
 def _origin(view: View, provenance: Mapping[str, Any]) -> list[Block]:
-    facts = {key: value for key, value in view.study.items() if value not in (None, "", {})}
+    facts = {
+        key: value for key, value in as_stated(view.study).items() if value not in (None, "", {})
+    }
     rows = [
         [key, _cut(json.dumps(value, ensure_ascii=False), _LONGEST_FACT)]
         for key, value in {**facts, **provenance}.items()

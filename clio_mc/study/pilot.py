@@ -21,7 +21,7 @@ from clio_mc.summaries import estimates
 from clio_mc.summaries.columns import Column, columns_of
 from clio_mc.summaries.critical import Judge, Rate
 from clio_mc.summaries.derived import recipes
-from clio_mc.summaries.nominal import USUAL_DRAWS
+from clio_mc.summaries.kept_laws import USUAL_DRAWS
 from clio_mc.summaries.pairing import standard_error
 from clio_mc.summaries.view import Blocks, View
 
@@ -127,6 +127,17 @@ def _for_rate(rate: Rate, size: int, precision: float) -> int:
     nominal = [term for term in others if term.law_draws]
     spread, aim = size * standard_error(stored) ** 2, max(precision**2, 1e-30)
     left = aim - sum(term.error**2 for term in nominal)
+    assert isinstance(own.draws, Column)
+    is_users = "function" in own.draws.cell.statistics[own.draws.statistic].method
+    if is_users and all(term.law_draws < size for term in nominal):
+        # In Python the law has as many draws as the run, up to the usual number and no further.
+        of_law = sum(term.error**2 * term.law_draws for term in nominal)
+        if (left := aim - of_law / USUAL_DRAWS) <= 0:
+            raise InputError(
+                f"the nominal critical value of {own.draws.statistic} is too rough for that. Ask "
+                "for less, or give it a surface or a null cell."
+            )
+        return math.ceil(max((spread + of_law) / aim, spread / left))
     if not nominal or (left > 0 and spread / left <= USUAL_DRAWS):
         return math.ceil(spread / left)
     spread += sum(term.error**2 * term.law_draws for term in nominal)

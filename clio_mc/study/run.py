@@ -23,6 +23,7 @@ from clio_mc.study.cells import check_name
 from clio_mc.summaries import published as papers
 from clio_mc.summaries.columns import Names, Outputs
 from clio_mc.summaries.derived import Derived, recipes
+from clio_mc.summaries.kept_laws import as_stated
 from clio_mc.summaries.matching import beside_published
 from clio_mc.summaries.summaries import Summaries
 from clio_mc.summaries.surfaces import surface_of
@@ -53,7 +54,7 @@ class Run(Summaries):
     @property
     def study(self) -> dict[str, Any]:
         """The study as it was stated, which `Study.from_dict` takes."""
-        return copy.deepcopy(self._stored.study)
+        return copy.deepcopy(as_stated(self._stored.study))
 
     @property
     def provenance(self) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from clio_mc.study.cells import Cell, build_cells, check_name
 from clio_mc.study.files import read_toml
 from clio_mc.study.pilot import replications_for
 from clio_mc.summaries.derived import recipes
+from clio_mc.summaries.kept_laws import as_stated
 from clio_mc.summaries.nominal import check_surface
 from clio_mc.summaries.rules import by_statistic, resolve_all, with_surfaces
 from clio_mc.summaries.view import with_recipe
@@ -119,6 +120,7 @@ class Study:
     @classmethod
     def from_dict(cls, table: Mapping[str, Any]) -> "Study":
         """A study from the tables of `to_dict` or of a file. Any functions named are imported."""
+        table = as_stated(table)
         for key in table:
             if key not in _KEYS:
                 raise unknown("key", key, _KEYS)

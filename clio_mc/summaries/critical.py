@@ -14,7 +14,8 @@ from clio_mc.inference.surface import Surface
 from clio_mc.summaries import estimates
 from clio_mc.summaries.columns import Column, Names, Outputs, columns_of, is_pvalue
 from clio_mc.summaries.estimates import Estimate
-from clio_mc.summaries.nominal import USUAL_DRAWS, law_for
+from clio_mc.summaries.kept_laws import USUAL_DRAWS
+from clio_mc.summaries.nominal import law_for
 from clio_mc.summaries.pairing import Term, standard_error
 from clio_mc.summaries.rules import NullCell, Rule, by_statistic, resolve_all, with_surfaces
 from clio_mc.summaries.view import View
@@ -189,7 +190,8 @@ def is_decision(column: Column) -> bool:
 def _resampled(column: Column) -> Column | None:
     """The warp-speed bootstrap's one draw for each replication, which are pooled."""
     name = "resampled" if column.output == "statistic" else f"{column.output}_resampled"
-    is_ours = "function" not in column.cell.statistics[column.statistic].method
+    stated = column.cell.statistics[column.statistic].method
+    is_ours = "bootstrap" in stated or "function" not in stated
     return column._replace(output=name) if is_ours and name in column.outputs else None
 
 

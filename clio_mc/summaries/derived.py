@@ -12,6 +12,7 @@ from clio_mc.core.errors import InputError, located, unknown
 from clio_mc.core.functions import describe_error
 from clio_mc.core.laws import Law, SimulatedLaw
 from clio_mc.core.plan import Arrays, Status
+from clio_mc.inference.response import TabulatedLaw
 from clio_mc.store.blueprint import StoredCell, StoredOutput, StoredStatistic
 from clio_mc.summaries.columns import aligned_step, elements, is_pvalue, main_output
 from clio_mc.summaries.critical import DECISION, Judge
@@ -217,6 +218,9 @@ def _pvalues(law: Law, statistics: Any, tail: Any, shift: float) -> Any:
     pvalues = law.pvalue(statistics, tail)
     if shift and isinstance(law, SimulatedLaw):
         return pvalues + shift * np.sqrt(pvalues * (1 - pvalues) / max(len(law.draws), 1))
+    if shift and isinstance(law, TabulatedLaw):
+        at_median = law.pvalue_error(law.critical_value(0.5, tail), tail)
+        return pvalues + shift * 2 * at_median * np.sqrt(pvalues * (1 - pvalues))
     return pvalues
 
 
