@@ -30,6 +30,8 @@ class Assumptions(NamedTuple):
     demeans: bool = False
     # The test's dummies and regressors in a sample, as (time, term), which may explain its differences.
     regressors: Callable[[Floats], Floats] | None = None
+    # What to check in place of a sample, such as the residuals that the test works on.
+    examined: Callable[[Floats], Floats] | None = None
 
 
 def spans_of(about: Assumptions, values: Floats | None) -> NDArray[np.int64]:
@@ -75,7 +77,9 @@ def _net_of(values: Floats, regressors: Floats) -> Floats:
 
 
 def contradicted(about: Assumptions, values: Floats) -> list[Check]:
-    if about.regressors:
+    if about.examined:
+        values = about.examined(values)
+    elif about.regressors:
         values = _net_of(values[:, about.columns], about.regressors(values))
     elif len(about.columns) < values.shape[1]:
         values = values[:, about.columns]
@@ -83,7 +87,8 @@ def contradicted(about: Assumptions, values: Floats) -> list[Check]:
         found = examination(about, spans_of(about, values))
     else:
         values = values[-_LONGEST:]
-        found = _balanced(about._replace(length=len(values), checks=(), regressors=None))
+        plain = about._replace(length=len(values), checks=(), regressors=None, examined=None)
+        found = _balanced(plain)
     if found.design[0] < _SHORTEST:
         return []
     signs = found.signs(evaluate(found.plan, values)[0]["symptoms"].tolist())

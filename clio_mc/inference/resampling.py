@@ -7,6 +7,7 @@ import numpy as np
 
 from clio_kernels.bootstrap.model import Shape
 from clio_kernels.compiler import Bound
+from clio_kernels.processes.apart import resampled_apart
 from clio_kernels.processes.resampled import resampled_var
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Floats
@@ -67,6 +68,7 @@ class Fitter(NamedTuple):
 class _Resampled(Process):
     fitted: Any
     wild: bool
+    apart: bool
 
     @property
     def width(self) -> int:
@@ -79,7 +81,8 @@ class _Resampled(Process):
         # A random sign centres a residual; a random draw from them does not.
         shocks = model.residuals - (0 if self.wild else model.residuals.mean(axis=0))
         forcing = np.vstack([model.presample, model.forcing])
-        return resampled_var.bind(model.ar, forcing.T, shocks.T, self.wild)
+        kernel = resampled_apart if self.apart else resampled_var
+        return kernel.bind(model.ar, forcing.T, shocks.T, self.wild)
 
     def cost(self, length: int) -> float:
         return length * (self.width + 0.2 * self.fitted.ar.size)
@@ -89,9 +92,11 @@ class _Resampled(Process):
         return {"kind": "resampled", "wild": self.wild}
 
 
-def resampled(fitted: Fitted, scheme: str) -> Process:
-    """With the scheme "wild", residuals stay in place and take Rademacher signs."""
-    return _Resampled(fitted=fitted, wild=scheme == "wild")
+def resampled(fitted: Fitted, scheme: str, apart: bool = False) -> Process:
+    """With the scheme "wild", residuals stay in place and take Rademacher signs. With `apart`, each
+    variable is a unit that draws for itself, so that the units are independent.
+    """
+    return _Resampled(fitted=fitted, wild=scheme == "wild", apart=apart)
 
 
 def is_resampled(process: Process) -> bool:

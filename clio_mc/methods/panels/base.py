@@ -1,4 +1,4 @@
-"""What the panel tests share: ragged data, time effects, the null, and simulated moments."""
+"""What the tests for independent units share: time effects, the null, and simulated moments."""
 
 import abc
 import functools
@@ -18,8 +18,8 @@ from clio_mc.engine.simulator import Simulator
 from clio_mc.inference.hypotheses import Hypothesis, stationarity, unit_roots
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.verdicts import Laws
-from clio_mc.methods.base import Method
 from clio_mc.methods.panels.spans import Spans
+from clio_mc.methods.panels.units import UnitByUnit, ragged_plan, unit_outputs
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression_cost
 from clio_mc.methods.unitroot.lags import Augmented
 from clio_mc.methods.unitroot.windows import Windowed, window_cost
@@ -33,34 +33,24 @@ _DRAWS_PER_UNIT, _FEWEST_DRAWS = 2500, 100_000
 _MOMENT_SEED = 2003
 
 
-class PanelTest(Method):
-    variable_range = (2, None)
-    _allows_ragged = True
+class PanelTest(UnitByUnit):
     _tail: ClassVar[Tail] = "left"
     _null_is_integrated: ClassVar[bool] = True
 
     demean: bool = False
     """Subtract each period's mean over the units, to remove a shock common to all."""
 
-    @abc.abstractmethod
-    def _panel_plan(self, spans: Spans) -> Plan: ...
-
     def _limit(self, units: int) -> StandardLaw:
         """The textbook law of `statistic`."""
         return NORMAL
 
-    def _plan(self, layout: Layout) -> Plan:
-        return self._panel_plan(Spans.of(layout))
-
     def _plan_for(self, data: Data) -> Plan:
-        if np.isfinite(data.values).all():
-            return self.plan(data.layout)
-        if self.demean:
+        if self.demean and not np.isfinite(data.values).all():
             raise InputError(
                 "demean needs a balanced panel, since the mean would jump wherever a unit enters "
                 "or leaves. Keep the periods that all units share, or leave demean out."
             )
-        return _ragged_plan(self, Spans.of(data.layout, data.values))
+        return super()._plan_for(data)
 
     def _null(self, layout: Layout) -> Hypothesis:
         stated = unit_roots if self._null_is_integrated else stationarity
@@ -73,7 +63,7 @@ class PanelTest(Method):
             # Independent units may as well start together, and then each walk starts from zero.
             spans = replace(Spans.of(layout, values), starts=(0,) * layout.dimension)
             words += " cut to the units' own lengths"
-            return [Null(process, _ragged_plan(self, spans), max(spans.lengths), words)]
+            return [Null(process, ragged_plan(self, spans), max(spans.lengths), words)]
 
         def limits() -> Laws:
             laws: Laws = {test.name: [NORMAL] for test in self.plan(layout).tests}
@@ -92,51 +82,26 @@ class PanelTest(Method):
                     "demean leaves nothing of it. Look for repeated columns, or leave demean out."
                 )
 
-    def _check_results(self, data: Data, values: dict[str, Any]) -> None:
-        """Name the unit at fault, which the failure of the whole panel would not."""
-        names = data.layout.names
-        for unit in np.flatnonzero(~np.isfinite(values["unit_statistics"])):
-            raise InputError(
-                f"the unit {names[unit]!r} is an exact function of its own past or of the "
-                "deterministic terms. Leave it out, or use fewer lags or terms."
-            )
-
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         limit = self._limit(data.layout.dimension)
         return {
             "asymptotic_pvalue": float(limit.pvalue(values["statistic"], self._tail)),
-            "unit_lengths": np.isfinite(data.values).sum(axis=0),
+            **super()._report(data, values),
         }
 
     def _labels(self, result: Result) -> Labels:
         unit = Axis("unit", result.sample.layout.names)
         return {
-            "unit_statistics": about("each unit's own test", unit),
-            **dict.fromkeys(
-                ("unit_lags", "unit_lengths", "unit_pvalues", "unit_pvalue_is_bound"),
-                about("", unit),
-            ),
+            **super()._labels(result),
+            **dict.fromkeys(("unit_pvalues", "unit_pvalue_is_bound"), about("", unit)),
             "asymptotic_pvalue": about("of the statistic, by its textbook limit"),
         }
-
-    def _plot(self, result: Result, figure: Any) -> None:
-        order, axes = np.argsort(result.unit_statistics), figure.subplots()
-        axes.plot(result.unit_statistics[order], "o")
-        axes.set(title=self.title, ylabel="the unit's own statistic")
-        if len(order) <= 60:
-            names = [result.sample.layout.names[unit] for unit in order]
-            axes.set_xticks(range(len(order)), names, rotation=90, parse_math=False)
 
     def _units(self, spans: Spans) -> Units:
         return spans.units(self.demean and len(spans) > 1)
 
     def _outputs(self, spans: Spans, law: StandardLaw | None, *others: Output) -> list[Output]:
-        return [
-            Output("statistic", tail=self._tail, law=law),
-            *others,
-            Output("unit_statistics", (len(spans),), detail=True),
-            Output("unit_lags", (len(spans),), "count", detail=True),
-        ]
+        return [Output("statistic", tail=self._tail, law=law), *others, *unit_outputs(spans)]
 
 
 class AugmentedPanel(Augmented, PanelTest):
@@ -185,11 +150,6 @@ class Calibrated(PanelTest):
             _unit_summary(self, length, max(_DRAWS_PER_UNIT * units, _FEWEST_DRAWS))
             for length, units in spans.groups.items()
         ]
-
-
-@functools.lru_cache(maxsize=8)
-def _ragged_plan(test: PanelTest, spans: Spans) -> Plan:
-    return test._panel_plan(spans)
 
 
 @functools.lru_cache(maxsize=4096)
