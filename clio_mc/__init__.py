@@ -21,6 +21,7 @@ _HOMES = {
     "table": "clio_mc.applied.fitting",
     "Surface": "clio_mc.inference.surface",
     "method": "clio_mc.methods.catalogue",
+    "Bootstrap": "clio_mc.methods.bootstrap",
     "Statistic": "clio_mc.methods.custom",
     "statistic": "clio_mc.methods.formula",
     "process": "clio_mc.processes.formula",

@@ -121,7 +121,6 @@ def test_no_files_import_one_another_in_a_circle():
         }
         & modules.keys() - {module}
         for module, path in modules.items()
-        if not module.startswith("clio_mc.data.")
     }
     graphlib.TopologicalSorter(graph).prepare()
 

@@ -137,10 +137,15 @@ class Method(Options):
         if replications is not None:
             replications = whole_number("replications", replications, 19)
         request = Request(inference, bootstrap, Sampling(replications, check_seed(seed), workers))
-        return self._follow_up(self._result(data, request), request)
+        result = self._result(data, request)
+        settled: Method = result.method  # It may have a chosen order, or fewer lags to try.
+        return settled._follow_up(result, request)
+
+    def _sample(self, data: Any) -> tuple[Data, list[str]]:
+        return as_data(data, self._allows_gaps, self._allows_ragged, self.chosen_labels())
 
     def _result(self, data: Any, request: Request) -> Result:
-        sample, notes = as_data(data, self._allows_gaps, self._allows_ragged, self.chosen_labels())
+        sample, notes = self._sample(data)
         sample, assumed = self._in_roles(sample)
         with explained(notes):
             plan = self._plan_for(sample)

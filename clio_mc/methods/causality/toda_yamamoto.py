@@ -14,12 +14,13 @@ from clio_mc.methods.systems.direction import Directed
 from clio_mc.methods.systems.fmvar import WALD_LABELS, wald_outputs
 from clio_mc.methods.systems.granger import Granger
 from clio_mc.methods.systems.model import require_rows
+from clio_mc.methods.systems.order import Order, VARMethod
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, autoregression
 from clio_mc.results.labels import Labels
 from clio_mc.results.result import Result
 
 
-class TodaYamamoto(Directed):
+class TodaYamamoto(Directed, VARMethod):
     """Toda and Yamamoto (1995): fit a levels VAR of order `order` + `extra_lags`, and test the
     first `order` lags alone. The Wald statistic is chi-square in the limit whatever the unit
     roots and cointegration, if no series is integrated beyond order `extra_lags`.
@@ -30,8 +31,8 @@ class TodaYamamoto(Directed):
     name = "toda_yamamoto"
     title = "Toda-Yamamoto causality test"
 
-    order: Positive = 2
-    """The VAR's true order in levels: the lags that are tested."""
+    order: Order = 2
+    """The VAR's true order in levels: the lags that are tested; or a criterion."""
     extra_lags: Positive = 1
     """Further lags that are fitted but not tested: the highest order of integration."""
     trend: Trend = "c"

@@ -7,9 +7,9 @@ import numpy as np
 from clio_mc.core.errors import InputError
 from clio_mc.core.laws import StandardLaw
 from clio_mc.core.layout import Data, Floats, Layout
-from clio_mc.core.options import Count, Share
+from clio_mc.core.options import Share
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.methods.base import Method
+from clio_mc.methods.systems.order import OrderFromZero, VARMethod
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, trend_basis
 from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
@@ -18,13 +18,13 @@ if TYPE_CHECKING:
     from clio_mc.methods.graphs.networks import Graph
 
 
-class GraphicalVAR(Method):
+class GraphicalVAR(VARMethod):
     """The nodes are the current variables, then each lag of them in turn."""
 
     variable_range: ClassVar[tuple[int, int | None]] = (2, None)
 
-    order: Count = 2
-    """The VAR's order in levels."""
+    order: OrderFromZero = 2
+    """The VAR's order in levels; or a criterion."""
     trend: Literal["n", "c", "ct"] = "c"
     """No deterministic terms, a constant, or a trend as well."""
     level: Share = 0.05

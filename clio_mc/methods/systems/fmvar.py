@@ -11,11 +11,12 @@ from clio_kernels.systems.fmvar import Hypothesis, Span, var_wald
 from clio_mc.core.errors import InputError
 from clio_mc.core.laws import StandardLaw, chi_square
 from clio_mc.core.layout import Data, Floats, Layout
-from clio_mc.core.options import OneOrMore, Positive, Rows
+from clio_mc.core.options import OneOrMore, Rows
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.methods.cointegration.static import polynomial_terms, term_names
 from clio_mc.methods.smoothing import Bandwidth, JointlySmoothed, Kernel, smoothing, smoothing_cost
 from clio_mc.methods.systems.model import require_rows
+from clio_mc.methods.systems.order import Order, VARMethod
 from clio_mc.methods.terms import (
     POLYNOMIAL_TERMS,
     Trend,
@@ -27,13 +28,13 @@ from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 
-class LevelsVAR(JointlySmoothed):
+class LevelsVAR(JointlySmoothed, VARMethod):
     """The options of a VAR in levels, y[t] = Σ Jj Δy[t-j] + A y[t-1] + C d[t] + e[t]."""
 
     variable_range = (1, None)
 
-    order: Positive = 2
-    """The VAR's order in levels."""
+    order: Order = 2
+    """The VAR's order in levels; or a criterion."""
     trend: Trend = "c"
     """Deterministic terms: none, a constant, and a linear and a quadratic trend."""
     kernel: Kernel = "parzen"

@@ -18,14 +18,17 @@ from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.inference.limits import file_stem, limiting_law, shipped
 from clio_mc.inference.nulls import Null, Sampling, simulated_laws
 from clio_mc.inference.verdicts import Laws
+from clio_mc.methods.systems.labels import RANK, RANK_LABELS
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.terms import SystemTrend, autoregression_cost
 from clio_mc.processes.linear import RandomWalk
+from clio_mc.results.labels import Labels, about
+from clio_mc.results.result import Result
 
 # In standard deviations a period: enough for the trend to dominate at any length, as it
 # does in the limit that the tables give.
 _DOMINANT = 10.0
-RANK_HYPOTHESES = ("the rank is at most the number in brackets", "it is higher")
+RANK_HYPOTHESES = ("the rank is at most that of the row", "it is higher")
 _TESTS = ("trace", "max_eigen")
 # By case and `drift`, how the data's trend may differ from the null's.
 _TREND_CHECKS = {
@@ -147,6 +150,15 @@ class Johansen(CointegratedVAR):
             shape, rate = _gamma_laws(limit_stem(self.trend, self.drift), test, len(values[test]))
             report[f"{test}_gamma_pvalue"] = gammaincc(shape, rate * values[test])
         return report
+
+    def _labels(self, result: Result) -> Labels:
+        level = f"{100 * self.level:g}%"
+        return {
+            **RANK_LABELS,
+            "trace_gamma_pvalue": about("for comparison, Doornik's large-sample p-value", RANK),
+            "max_eigen_gamma_pvalue": about("likewise; gretl and PcGive print these", RANK),
+            "rank": about(f"the first that the trace test does not reject at {level}"),
+        }
 
 
 def limit_stem(trend: str, drift: bool = True) -> str:

@@ -8,18 +8,18 @@ from pydantic import Field
 from clio_kernels.linalg.autoregression import Design
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
-from clio_mc.core.options import Label, OneOrMore, Positive
+from clio_mc.core.options import Label, OneOrMore
 from clio_mc.data.checks import require_noise
 from clio_mc.inference.hypotheses import Hypothesis, walks
-from clio_mc.methods.base import Method
+from clio_mc.methods.systems.order import Order, VARMethod
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, SystemTrend, autoregression, dummies
 
 
-class CointegratedVAR(Method):
+class CointegratedVAR(VARMethod):
     variable_range = (1, None)
 
-    order: Positive = 2
-    """The VAR's order in levels, one more than its lagged differences."""
+    order: Order = 2
+    """The VAR's order in levels, one more than its lagged differences; or a criterion."""
     trend: SystemTrend = "c"
     """None, a restricted constant, a constant, a restricted trend, or a trend."""
     seasonal: Annotated[int, Field(ge=2)] | None = None
@@ -45,6 +45,9 @@ class CointegratedVAR(Method):
         return autoregression(
             layout.length, self.trend, self.order - 1, variables, exog=exog, extra=extra
         )
+
+    def _order_design(self, layout: Layout) -> Design:
+        return self._design(layout)
 
     def _null(self, layout: Layout) -> Hypothesis:
         """A test on a VAR must state its own bootstrap."""

@@ -12,7 +12,7 @@ from clio_kernels.vecm.estimates import Model
 from clio_mc.core.errors import InputError
 from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Floats, Layout
-from clio_mc.core.options import Label, OneOrMore, Positive, Rows
+from clio_mc.core.options import Label, OneOrMore, Rows
 from clio_mc.core.plan import Output, Plan, Status, count
 from clio_mc.data.roles import Cast, as_units
 from clio_mc.engine.single import evaluate
@@ -28,7 +28,7 @@ from clio_mc.methods.additive.terms import (
     free_elements,
     term_table,
 )
-from clio_mc.methods.base import Method
+from clio_mc.methods.systems.order import Order, VARMethod
 from clio_mc.methods.terms import SystemTrend, autoregression_cost
 from clio_mc.methods.trends.breaks import break_report, first_after
 from clio_mc.methods.vecm.estimates import VECMRestriction
@@ -39,7 +39,7 @@ class _Gaps(VECMRestriction):
     name = "system_convergence"  # for its messages
 
 
-class SystemConvergence(Method):
+class SystemConvergence(VARMethod):
     """Uysal (chapter 3): are the gaps between p log incomes with one common trend stationary?
 
     The series are a VECM of rank p - 1 plus, with a break, a shift in each level. Under
@@ -56,8 +56,8 @@ class SystemConvergence(Method):
     )
     variable_range = (2, None)
 
-    order: Positive = 2
-    """The VAR's order in levels, one more than its lagged differences."""
+    order: Order = 2
+    """The VAR's order in levels, one more than its lagged differences; or a criterion."""
     trend: Literal["c", "rt"] = "c"
     """Whether, under the alternative, the relations have constants or trends as well."""
     break_period: Label | None = None
