@@ -157,7 +157,7 @@ def _checked(i: Whole, extent: Whole) -> Whole:
     i = _wrapped(i, extent)
     if is_at_least(i, 0) and is_at_least(extent - 1, i):
         return i
-    fail_unless(inside := f"0 <= {code_of(i)} < {code_of(extent)}")
+    fail_unless(inside := f"({code_of(i)} >= 0) & ({code_of(i)} < {code_of(extent)})")
     return computed(f"{code_of(i)} if {inside} else 0", 0)
 
 

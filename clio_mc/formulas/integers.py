@@ -92,14 +92,14 @@ def is_at_least(a: Whole, b: Whole) -> bool:
 def smaller(a: Whole, b: Whole) -> Whole:
     if is_at_least(a, b) or is_at_least(b, a):
         return b if is_at_least(a, b) else a
-    return computed(f"min({code_of(a)}, {code_of(b)})", _finite(min(lowest(a), lowest(b))), b)
+    return computed(_either(a, "<", b), _finite(min(lowest(a), lowest(b))), b)
 
 
 def larger(a: Whole, b: Whole) -> Whole:
     if is_at_least(a, b) or is_at_least(b, a):
         return a if is_at_least(a, b) else b
     high = _finite(-min(lowest(a * -1), lowest(b * -1)))
-    return computed(f"max({code_of(a)}, {code_of(b)})", b, high)
+    return computed(_either(a, ">", b), b, high)
 
 
 def quotient(n: Whole, divisor: int) -> Whole:
@@ -146,6 +146,11 @@ def each(shape: tuple[Whole, ...]) -> Iterator[tuple[Whole, ...]]:
         counter, outside = open_loop(count)
         yield from ((*inner, counter) for inner in each(shape[:-1]))
         program().at = outside
+
+
+def _either(a: Whole, sign: str, b: Whole) -> str:
+    first, second = code_of(a), code_of(b)
+    return f"{first} if {first} {sign} {second} else {second}"
 
 
 def _finite(bound: float) -> int | None:

@@ -183,7 +183,7 @@ class Statements(Expressions):
 
         def side() -> bool:
             text, code = program(), self.frame.variables[name].code
-            values = text.let(f"where(abs({code}) < 2.0**52, {code}, 0.0)")
+            values = text.let(f"where(abs({code}) < {2.0**52}, {code}, 0.0)")
             left = text.let(mask(all_of(text.at.path)))
             text.open(f"while any_lane({left}):", 3)
             shared = text.let(f"lane({values}, first_lane({left}))")

@@ -1,5 +1,6 @@
 """A kernel from generated text. Its numbers are arguments, so one text serves a whole grid."""
 
+import ast
 import functools
 import hashlib
 import math
@@ -13,24 +14,15 @@ import numpy as np
 from clio_kernels import elementary, lanes, sources
 from clio_kernels.compiler import Kernel
 from clio_kernels.formulas import functions, matrices, views
+from clio_kernels.formulas.lowering import lowered
 from clio_kernels.lanes import crossing
 from clio_kernels.linalg import cholesky, eigen
 from clio_kernels.processes import errors
 from clio_kernels.random import streams
 
 # What a text may name. Later modules hide earlier ones.
-_MODULES = (
-    elementary,
-    lanes,
-    crossing,
-    cholesky,
-    eigen,
-    errors,
-    streams,
-    views,
-    matrices,
-    functions,
-)
+_MODULES = [elementary, lanes, crossing, cholesky, eigen, errors, streams]
+_MODULES += [views, matrices, functions]
 _NAMES = {"math": math, "np": np} | {
     name: value for module in _MODULES for name, value in vars(module).items() if name[0] != "_"
 }
@@ -44,7 +36,6 @@ class Generated(Kernel):
     def __init__(
         self, text: str, names: Mapping[str, Any] | None = None, identity: str | None = ""
     ) -> None:
-        self.text = text
         self._stands_for = None if identity is None else text + identity
         unique = self._stands_for or f"{text}{np.random.SeedSequence().entropy}"
         scope = {**_NAMES, **(names or {}), "__name__": __name__}
@@ -61,4 +52,9 @@ class Generated(Kernel):
 
 @functools.cache
 def generated(text: str) -> Generated:
-    return Generated(text)
+    """From a text that needs no more than `lowered` offers."""
+    (formula,) = ast.parse(text).body
+    assert isinstance(formula, ast.FunctionDef)
+    arguments = ", ".join(parameter.arg for parameter in formula.args.args)
+    call = f"{text.splitlines()[0]} body(({arguments}))"
+    return Generated(call, {"body": lowered(formula, _NAMES)}, text)
