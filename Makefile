@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PYTEST = $(BIN)/pytest -n auto --dist loadfile
 
-.PHONY: run test lint test-slow test-cluster test-bounds test-wheel benchmark
+.PHONY: run test lint test-slow test-rendered test-cluster test-bounds test-wheel benchmark
 
 run: $(VENV)/.core
 	$(BIN)/clio-mc reproduce
@@ -18,6 +18,9 @@ lint: $(VENV)/.test
 
 test-slow: $(VENV)/.test
 	$(PYTEST) -m slow
+
+test-rendered: $(VENV)/.test
+	$(BIN)/pytest -m rendered tests/report
 
 test-cluster: $(VENV)/.test
 	.ci/slurm $(BIN)/pytest -m cluster

@@ -131,6 +131,8 @@ def _layout(subject: Subject) -> tuple[Arrangement, str]:
         if summary[name].map(repr).nunique() == 1 and not isinstance(first[name], list | dict)
     ]
     throughout = f" Throughout, {subject.labels.words(first, fixed)}." * bool(fixed)
+    if "statistic" not in (*layout.rows, *layout.columns) and summary["statistic"].nunique() == 1:
+        throughout += f" The statistic is {subject.labels.value('statistic', first['statistic'])}."
     return layout, subject.note() + throughout + errors_note(subject)
 
 

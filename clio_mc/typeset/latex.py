@@ -78,9 +78,10 @@ def as_latex(
     fitted, lines = fit(table, groups, by_group), [r"% Needs \usepackage{booktabs}"]
     # The caption may gain "Table 10: " and "(continued)". The note is in smaller type.
     small = min(fitted.style, NOTE_STYLE, key=lambda style: style.scale)
-    taken = math.ceil((width(caption) + 11) / PAGE_WIDTH)
-    taken += math.ceil(small.scale * small.leading * width(note) / PAGE_WIDTH + 0.5)
-    pages = list(_pages(table, fitted, max(PAGE_LINES - taken - 2, 10) / fitted.style.leading))
+    above = math.ceil((width(caption) + 11) / PAGE_WIDTH)
+    below = math.ceil(small.scale * small.leading * width(note) / PAGE_WIDTH + 0.5)
+    room, line = max(PAGE_LINES - above - 2, 10 + below), fitted.style.leading
+    pages = list(_pages(table, fitted, room / line, below / line))
     tag = re.sub(r"[^A-Za-z0-9:._/-]+", "-", label)
     for number, parts in enumerate(pages):
         lines += [r"\begin{table}[htbp]" if len(pages) == 1 else r"\begin{table}[p]", r"\centering"]
@@ -108,8 +109,8 @@ def _starts_block(table: Table, row: int) -> bool:
     return row > 0 and is_new(row) and (following or not is_new(row - 1))
 
 
-def _pages(table: Table, fitted: Fitted, room: float) -> Iterator[list[_Part]]:
-    """Panels and blocks of rows stay whole if a page can hold them."""
+def _pages(table: Table, fitted: Fitted, room: float, note: float) -> Iterator[list[_Part]]:
+    """Panels and blocks of rows stay whole if a page can hold them. The last has the note."""
     heights = [
         max(map(len, row), default=1) + _SPACE * _starts_block(table, i)
         for i, row in enumerate(fitted.rows)
@@ -118,18 +119,19 @@ def _pages(table: Table, fitted: Fitted, room: float) -> Iterator[list[_Part]]:
     head += 1.2 * (len(fitted.panels) > 1)
     edges = [0, *(i for i in range(len(heights)) if _starts_block(table, i)), len(heights)]
     pieces = [range(len(heights))]
-    if head + sum(heights) > room:
+    if head + sum(heights) + note > room:
         blocks = [range(start, stop) for start, stop in itertools.pairwise(edges)]
         pieces = [
             piece
             for block in blocks
-            for is_whole in [head + sum(heights[i] for i in block) <= room]
+            for is_whole in [head + sum(heights[i] for i in block) + note <= room]
             for piece in ([block] if is_whole else (range(i, i + 1) for i in block))
         ]
     page: list[_Part] = []
     used = 0.0
     for panel, piece in itertools.product(range(len(fitted.panels)), pieces):
-        height = sum(heights[i] for i in piece)
+        is_last = panel == len(fitted.panels) - 1 and piece.stop == len(heights)
+        height = sum(heights[i] for i in piece) + note * is_last
         if page and page[-1].panel == panel and used + height <= room:
             page[-1] = _Part(panel, range(page[-1].rows.start, piece.stop))
             used += height

@@ -1,7 +1,5 @@
 import csv
 import io
-import shutil
-import subprocess
 from html.parser import HTMLParser
 
 import pandas as pd
@@ -64,23 +62,6 @@ def test_latex_escapes_users_text(power):
     text = power.report(format="latex")
     assert r"\$\textbackslash{}input\{x\}\_ \& 50\%" in text
     assert r"\toprule" in text
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles(power, tmp_path):
-    power.report(tmp_path / "short.tex", rows="statistic", columns=["length", "rho"], errors=False)
-    power.report(
-        tmp_path / "long.tex",
-        summary="quantiles",
-        columns="length",
-        probabilities=[i / 10 for i in range(1, 10)],
-    )
-    source = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-    (tmp_path / "paper.tex").write_text(source + r"\input{short}\input{long}\end{document}")
-    done = subprocess.run(
-        ["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, capture_output=True, input=b""
-    )
-    assert done.returncode == 0, done.stdout
 
 
 def test_the_summary_suits_the_run(systems, cli, tmp_path):
