@@ -1,6 +1,7 @@
 """What a period's label means, in any of the usual spellings."""
 
 import contextlib
+import functools
 import itertools
 import re
 from collections.abc import Sequence
@@ -96,6 +97,7 @@ def zone(offset: int) -> str:
     return f"{'-' if offset < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}"
 
 
+@functools.lru_cache(maxsize=4096)  # Overlapping windows have the same labels.
 def parse(label: str, seasons: int = 12) -> Period | None:
     """One label. `seasons` says whether 1974:1 is a half, a quarter or a month."""
     text = label.strip().lower()

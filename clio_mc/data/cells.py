@@ -1,6 +1,7 @@
 """What one cell holds: a number, a period, a missing mark or words."""
 
 import functools
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -13,7 +14,7 @@ Cell: TypeAlias = str | float
 Kind: TypeAlias = Literal["missing", "value", "words"]
 
 _MISSING = re.compile(
-    r"[-.–—…:?*]*|#?n[./]?[ad]\.?|<na>|-?nan|nat|null|none|missing|\.[a-z]"
+    r"[-.–—…:?*]*|#?n[./]?[ad]\.?|<na>|-?nan|nat|null|none|missing|no data|\.[a-z]"
     r"|#(div/0!|value!|ref!|num!|null!|name\?|nv)|: [a-z]{1,4}|[(\[](?:[xzcu]|n/?a|d)[)\]]",
     re.IGNORECASE,
 )
@@ -30,6 +31,7 @@ _NUMBER = {
 }
 _PLAIN = {point: str.maketrans(point + "dD", ".ee", group + "'’ ") for point, group in (".,", ",.")}
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
+ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[-+]\d\d:?\d\d)?)?")
 TIME_OF_DAY = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?")
 NUMERIC_DATE = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2(\d\d|\d{{4}})( {TIME_OF_DAY.pattern})?")
 # Provisional, estimated, revised or forecast. Other bare letters may be units, as d is of pence.
@@ -84,6 +86,13 @@ def unflagged(text: str, any_letters: bool = False) -> str:
 def is_dated(text: str) -> bool:
     """Whether it is a period, even one whose century or order of day and month is open."""
     return is_period(text) or bool(NUMERIC_DATE.fullmatch(text) or SHORT_YEAR.fullmatch(text))
+
+
+def are_measurements(texts: Sequence[str]) -> bool:
+    """Whether small fractions go up and down, as a yield headed "month" does and no period can."""
+    values = [v for text in texts if (v := number(text, ".")) is not None and abs(v) < 1000]
+    moves = {b > a for a, b in itertools.pairwise(values) if a != b}
+    return len(moves) == 2 and 2 * sum(value % 1 > 0 for value in values) > len(texts)
 
 
 def carried_on(cells: Sequence[str]) -> list[str]:

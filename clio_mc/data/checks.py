@@ -8,6 +8,7 @@ import numpy as np
 
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
+from clio_mc.data.encodings import time_encoding
 from clio_mc.data.gaps import complete_stretch, require_no_gap, trimming_note
 from clio_mc.data.precision import without_rounding
 from clio_mc.data.roles import position_notes
@@ -101,6 +102,11 @@ def require_noise(data: Data, columns: Sequence[int]) -> None:
             raise InputError(
                 f"{name!r} is {shape}, with no noise, so a statistic would be made of "
                 "rounding error. Check that this is the series you meant."
+            )
+        if time_encoding(y):
+            raise InputError(
+                f"{name!r} only encodes time, as {y[0]:.12g}, {y[1]:.12g} and so on, and is no "
+                "series to model. Leave it out."
             )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Floats, folded
 from clio_mc.core.periods import DAY
-from clio_mc.data.cells import as_text, is_missing
+from clio_mc.data.cells import are_measurements, as_text, is_missing
+from clio_mc.data.encodings import time_encoding
 from clio_mc.data.grid import Column, distinct, texts_of
 from clio_mc.data.headings import bare, is_year, mentions_time, names_units, part_role, role
 from clio_mc.data.names import find_groups, require_distinct
@@ -20,34 +21,41 @@ from clio_mc.data.tables.numbers import holds_numbers
 from clio_mc.data.tables.table import Table
 
 _SAMPLE = 1000
+_ONLY_TIME = "that only encode time"
 
 
 def choose_columns(
     table: Table, keys: Keys | None, request: Request
 ) -> tuple[dict[str, int], list[str]]:
     """The series by name, and a note on any columns that are not series."""
-    series, others, columns = [], [], table.block.columns
+    series, others, clocks, columns = [], [], [], table.block.columns
     for i, name in enumerate(table.names):
         if i in table.time or (keys and i in keys.columns):
             continue
         counts = (role(name) == "counter" or (not name and i == 0)) and _counts(columns[i], name)
-        dated = table.time and (counts or role(name) not in (None, "counter"))
-        if not dated and holds_numbers(columns[i], request.missing or ()):
+        is_part = role(name) not in (None, "counter") and not are_measurements(
+            texts_of(columns[i][:50])
+        )
+        if table.time and (counts or is_part):
+            clocks += [i] * bool(name)
+        elif holds_numbers(columns[i], request.missing or ()):
             series.append(i)
         elif name:
             others.append(i)
     names = {i: table.names[i] or f"y{place}" for place, i in enumerate(series, 1)}
     if request.columns is not None:
-        return _wanted(table, names | {i: table.names[i] for i in others}, request.columns)
+        return _wanted(table, names | {i: table.names[i] for i in others + clocks}, request.columns)
     others += (attributes := _attributes(table, series, keys))
     chosen = [(name, i) for i, name in names.items() if i not in attributes]
     if not chosen:
         raise no_numbers()
     require_distinct([name for name, _ in chosen])
-    listing = ", ".join(repr(table.names[i]) for i in sorted(others))
-    return dict(chosen), [f"Columns with no series of numbers were left out: {listing}."] * bool(
-        others
-    )
+    notes = _left_out("with no series of numbers", [table.names[i] for i in sorted(others)])
+    return dict(chosen), notes + _left_out(_ONLY_TIME, [table.names[i] for i in clocks])
+
+
+def _left_out(which: str, names: Sequence[str]) -> list[str]:
+    return [f"Columns {which} were left out: {', '.join(map(repr, names))}."] * bool(names)
 
 
 def no_numbers() -> InputError:
@@ -114,7 +122,7 @@ def without_clocks(
     clocks = [name for name, values in series.items() if _is_clock(name, values[:_SAMPLE], sample)]
     if not clocks or len(clocks) == len(series):
         return dict(series), []
-    notes = [f"Columns that only encode time were left out: {', '.join(map(repr, clocks))}."]
+    notes = _left_out(_ONLY_TIME, clocks)
     if timeline is None and (np.diff(series[clocks[0]]) < 0).all():
         notes.append(f"By {clocks[0]!r} the rows run backwards, but they were taken as they come.")
     return {name: values for name, values in series.items() if name not in clocks}, notes
@@ -123,6 +131,8 @@ def without_clocks(
 def _is_clock(name: str, values: Floats, timeline: Timeline | None) -> bool:
     part = part_role(name)
     if timeline is None and part is not None and role(name) not in (None, "counter"):
+        return not are_measurements(texts_of(values[:50]))
+    if time_encoding(values):
         return True
     if len(values) < 5 or not (values[0] >= 1000 or part or mentions_time(name)):
         return False

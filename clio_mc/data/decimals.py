@@ -9,6 +9,7 @@ from clio_mc.data.grid import Column
 
 # Only such a number reads differently under the two marks.
 _DOUBTFUL = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}(?:\D.*)?")
+_PLAIN = re.compile(r"-?\d+([.,])(?:\d\d?|\d{4,})")
 
 
 def decimal_mark(
@@ -45,5 +46,7 @@ def evidence(column: Column) -> Counter[str]:
 
 
 def _points(text: str) -> list[str]:
+    if plain := _PLAIN.fullmatch(text):
+        return [plain[1]]
     bare = text if text[-1].isdecimal() else unflagged(text, True)
     return [point for point in ".," if number(bare, point) is not None]

@@ -80,5 +80,5 @@ def read_series(
     frame = pd.DataFrame(sample.values, as_index(sample), list(sample.names), copy=False)
     frame.attrs[NOTES] = tuple(sample.notes)
     if sample.roles:
-        frame.attrs[ROLES] = pack({n: sample.roles[n] for n in sample.names if n in sample.roles})
+        frame.attrs[ROLES] = pack(sample.roles)
     return frame

@@ -13,7 +13,7 @@ from clio_mc.data.cells import Cell, Row, as_text
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 Column: TypeAlias = NDArray[Any]
-"""Floats, with NaN for a missing one; or objects, each a `Cell`."""
+"""Floats, with NaN for a missing one; or objects, each a `Cell`; or, for many dates, ASCII bytes."""
 
 SAMPLE_ROWS = 400
 _SAMPLE_CELLS, _FEWEST_ROWS = 10_000, 24
@@ -23,8 +23,12 @@ def objects(cells: Sequence[Any]) -> Column:
     return np.fromiter(cells, object, len(cells))
 
 
+def decoded(column: Column) -> Column:
+    return column.astype("T").astype(object) if column.dtype.kind == "S" else column
+
+
 def cells_of(column: Column) -> list[Cell]:
-    return [cell if cell == cell else "" for cell in column.tolist()]
+    return [cell if cell == cell else "" for cell in decoded(column).tolist()]
 
 
 def texts_of(column: Column) -> list[str]:
@@ -33,7 +37,12 @@ def texts_of(column: Column) -> list[str]:
 
 def distinct(column: Column) -> tuple[Ints, list[Cell]]:
     """Each row's place among the distinct cells, and those in order of appearance."""
-    places, found = pd.factorize(column, use_na_sentinel=False)
+    column = decoded(column)
+    if len(column) > _SAMPLE_CELLS and np.count_nonzero(column[:99] == column[1:100]) > 80:
+        starts = np.r_[0, np.flatnonzero(column[1:] != column[:-1]) + 1]  # Of runs, as of a unit
+        places, found = pd.factorize(column[starts], use_na_sentinel=False)
+        return np.repeat(places, np.diff(starts, append=len(column))), cells_of(found)
+    places, found = pd.factorize(column, use_na_sentinel=column.dtype == object)
     return places, cells_of(found)
 
 

@@ -4,7 +4,7 @@ import functools
 import re
 
 _ROLES = {
-    "year": "year years yr jahr année annee año ano anno jaar år rok год 年",
+    "year": "year years yr yyyy jahr année annee año ano anno jaar år rok год 年",
     "quarter": "quarter qtr quartal trimestre",
     "month": "month monat mois mes mese",
     "day": "day",

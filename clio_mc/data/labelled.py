@@ -11,7 +11,8 @@ from clio_mc.core.errors import InputError, located
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.data.cells import is_dated
 from clio_mc.data.codes import suspected_code
-from clio_mc.data.headings import bare, is_year, mentions_time, names_units, part_role, role
+from clio_mc.data.grid import Column, decoded
+from clio_mc.data.headings import bare, mentions_time, names_units, part_role, role
 from clio_mc.data.names import require_distinct, roles_of
 from clio_mc.data.periods.indexes import numbers_rows, of_labels, of_times
 from clio_mc.data.periods.timeline import Timeline
@@ -20,7 +21,9 @@ from clio_mc.data.request import Request
 from clio_mc.data.roles import mentioned
 from clio_mc.data.sample import Sample
 from clio_mc.data.sources.frames import NOTES, column_names, from_frame, known_roles
+from clio_mc.data.sources.optional import library
 from clio_mc.data.tables.across import is_timeline
+from clio_mc.data.tables.stubs import stubbed
 
 
 class Labelled(NamedTuple):
@@ -32,12 +35,8 @@ class Labelled(NamedTuple):
 def unwrap(given: Any, options: Mapping[str, Any]) -> Labelled:
     """`options` are the method's own that may name columns."""
     names, notes = column_names(given), list(given.attrs.get(NOTES, ()))
-    if given.ndim == 1 and given.index.nlevels == 1 and given.dtype.kind not in "fiub":
-        raise InputError(
-            f"the column {names[0]!r} holds {given.dtype} values, not numbers. Convert it, as "
-            "cm.read_series(data) does."
-        )
-    is_numeric = given.ndim == 1 or all(dtype.kind in "fiub" for dtype in given.dtypes.tolist())
+    dtypes = [given.dtype] if given.ndim == 1 else given.dtypes.tolist()
+    is_numeric = all(dtype.kind in "fiub" for dtype in dtypes)
     values = None
     if is_numeric and given.index.nlevels == 1:
         values = np.array(given.to_numpy(float, na_value=np.nan), order="C")
@@ -47,7 +46,7 @@ def unwrap(given: Any, options: Mapping[str, Any]) -> Labelled:
         with located("the data"):
             sample = read(functools.partial(from_frame, given), Request(missing=()))
         if values is None or not _leaves_alone(sample, names, options):
-            return _of_sample(sample, notes)
+            return _of_sample(sample, names, notes)
     if values is None or not values.size:
         raise InputError(f"the data have shape {given.shape}; give (time,) or (time, variable).")
     require_distinct(names)
@@ -65,17 +64,28 @@ def as_index(sample: Sample) -> Any:
     timeline = sample.timeline
     if timeline.per_year == 1 and timeline.written is None:
         return pd.Index(timeline.serials, name=sample.heading)
+    if timeline.written is not None and timeline.written.dtype.kind == "S":
+        return pd.Index(_as_text(timeline.written), name=sample.heading)
     labels = timeline.labels()
     if all(label.lstrip("-").isdecimal() for label in labels):
         return pd.Index(labels.astype(np.int64), name=sample.heading)
     return pd.Index(labels, name=sample.heading)
 
 
-def _of_sample(sample: Sample, notes: list[str]) -> Labelled:
+def _as_text(labels: Column) -> Any:
+    """Where pandas keeps text in Arrow, bytes go there without becoming strings on the way."""
+    if getattr(pd.Index([""]).dtype, "storage", None) != "pyarrow":
+        return decoded(labels)
+    arrow = library("pyarrow", "text")
+    return arrow.array(labels, arrow.binary()).cast(arrow.large_string()).to_pandas()
+
+
+def _of_sample(sample: Sample, names: tuple[str, ...], notes: list[str]) -> Labelled:
     labels, roles = tuple(sample.timeline.labels()), roles_of(sample.names, sample.roles)
     layout = Layout(len(labels), sample.names, labels, roles, as_index(sample))
     data = Data(np.ascontiguousarray(sample.values), layout)
-    taken = [f"The periods are from {sample.heading!r}."] * (sample.heading not in (None, "period"))
+    is_column = sample.heading in names and role(sample.heading)
+    taken = [f"The periods are from {sample.heading!r}."] * bool(is_column)
     return Labelled(data, sample.timeline, [*notes, *taken, *sample.notes, *_code_notes(data)])
 
 
@@ -85,8 +95,9 @@ def _is_plain(names: tuple[str, ...], values: Floats) -> bool:
         return False
     if len(names) == 1 or len(values) < 3:
         return True
-    first = values[0]
-    timely = ((first >= 1000) & (first <= 2201)) | ((first >= 10_000) & (first == np.floor(first)))
+    first = np.nan_to_num(values[0])
+    timely = ((first >= 1000) & (first <= 2201)) | ((first >= 10_000) & (first % 0.5 == 0))
+    timely[0] |= first[0] % 1 == 0  # The first column may count the periods.
     if not timely.any():
         return True
     with np.errstate(invalid="ignore"):
@@ -99,7 +110,7 @@ def _is_plain(names: tuple[str, ...], values: Floats) -> bool:
 def _may_label(names: tuple[str, ...]) -> bool:
     """Whether the names speak of time or of units, or are periods themselves."""
     dated = [name for name in names if is_dated(name)]
-    if len(dated) >= 4 and is_timeline(dated):
+    if (len(dated) >= 4 and is_timeline(dated)) or stubbed(list(names)):
         return True
     return len(names) > 1 and any(
         part_role(name) or mentions_time(name) or names_units(name) or bare(name) == "obsvalue"
@@ -113,9 +124,7 @@ def _leaves_alone(sample: Sample, names: tuple[str, ...], options: Mapping[str, 
     if not set(sample.names) <= set(names) or any(role(n) not in (None, "counter") for n in lost):
         return False
     named = set(mentioned(options.get("exog")))
-    is_counted = len(lost) == 1 and not is_year(sample.timeline.months()[0] / 12)
-    is_counted = is_counted and names[0] in lost and not role(names[0])
-    return not lost or is_counted or any({name, names.index(name)} & named for name in lost)
+    return not lost or any({name, names.index(name)} & named for name in lost)
 
 
 def _code_notes(data: Data) -> list[str]:
@@ -143,6 +152,8 @@ def _rows(index: Any) -> _Rows:
         return _in_order(of_times(index))
     if numbers_rows(index):
         return _of_numbers(index.to_numpy(np.int64).tobytes())
+    if index.dtype.kind in "iu" and np.abs(years := index.to_numpy(np.int64)).max() <= 3000:
+        return _in_order(Timeline(1, years))
     return _of_labels(tuple(index.tolist()), index.name, index.dtype)
 
 

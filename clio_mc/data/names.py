@@ -53,7 +53,7 @@ def roles_from_names(names: tuple[str, ...]) -> dict[str, Role] | None:
 
 def pack(roles: Mapping[str, Role]) -> str:
     """As text, which pandas can copy at no cost and save."""
-    return json.dumps(roles)
+    return json.dumps(roles, check_circular=False)
 
 
 @functools.lru_cache(maxsize=16)

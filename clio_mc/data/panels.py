@@ -1,7 +1,8 @@
 """Panels that come long, with a row for each unit and period, and their wide form."""
 
+import contextlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,15 @@ from clio_mc.core.errors import InputError, unknown
 from clio_mc.core.layout import Floats, Role, rejoined
 from clio_mc.data.grid import Ints, Mask, distinct
 from clio_mc.data.headings import names_units, names_variables
+from clio_mc.data.names import find_groups
 from clio_mc.data.periods.timeline import Timeline
+from clio_mc.data.sample import Sample
 from clio_mc.data.tables.keys import Keys, identifying
 from clio_mc.data.tables.numbers import holds_numbers
 from clio_mc.data.tables.table import Table
 
 _MOST_VALUES = 10**8
+_PUNCTUATION = re.compile(r"[\W_]")
 
 
 def unit_columns(table: Table, periods: Ints) -> list[int]:
@@ -35,7 +39,7 @@ def unit_columns(table: Table, periods: Ints) -> list[int]:
 def require_one_spelling(keys: Keys, periods: Ints, lines: Ints) -> None:
     names, spellings = keys.names, dict[str, int]()
     for place, name in enumerate(names):
-        other = spellings.setdefault(re.sub(r"[\W_]", "", name.casefold()), place)
+        other = spellings.setdefault(_PUNCTUATION.sub("", name.casefold()), place)
         if other == place:
             continue
         rows = keys.places == place
@@ -64,13 +68,27 @@ def members(names: Sequence[str], wanted: Sequence[str | int] | None) -> list[in
     return list(dict.fromkeys(found))
 
 
+def named_in_rows(
+    keys: Keys, headings: Sequence[str], wanted: bool | Sequence[str | int] | None
+) -> list[int]:
+    """The wanted series, if they are named in a column of the panel and not by its headings."""
+    if not wanted or isinstance(wanted, bool):
+        return []
+    with contextlib.suppress(InputError):
+        find_groups(headings, wanted)
+        return []
+    with contextlib.suppress(InputError):
+        return members(keys.names, wanted)
+    return []
+
+
 def widen(
-    variables: Mapping[str, Floats],
+    variables: dict[str, Floats],
     keys: Keys,
     chosen: Sequence[int],
     rows: Mask,
     timeline: Timeline,
-) -> tuple[dict[str, Floats], Timeline, dict[str, Role] | None]:
+) -> Sample:
     """A column for each chosen series, named variable:unit if there are several variables."""
     times, periods = pd.factorize(timeline.instants, sort=True)
     if len(variables) * len(chosen) * len(periods) > _MOST_VALUES:
@@ -89,14 +107,22 @@ def widen(
             f"period {timeline.label(row)} is repeated for {names[keys.places[rows][row]]!r}. Remove "
             "one of its rows, or name every column that tells the series apart with --unit."
         )
-    wide, roles = {}, {}
-    own = keys.roles(next(iter(variables))) if len(variables) == 1 else None
-    for (variable, values), block in zip(variables.items(), cube, strict=True):
-        block[cells] = values
-        for place, column in zip(chosen, block.reshape(len(chosen), -1), strict=True):
-            name = names[place] if len(variables) == 1 else f"{variable}:{names[place]}"
-            wide[name], roles[name] = column, own[name] if own else Role(variable, names[place])
+    units = [names[place] for place in chosen]
+    if len(variables) > 1:
+        roles = {f"{v}:{unit}": Role(v, unit) for v in variables for unit in units}
+    else:
+        own = keys.roles(variable := next(iter(variables)))
+        roles = {unit: own[unit] if own else Role(variable, unit) for unit in units}
+    are_variables = len(variables) == len(keys.columns) == 1 and names_variables(keys.headings[0])
+    for block, variable in zip(cube, list(variables), strict=True):
+        block[cells] = variables.pop(variable)
     last = np.zeros(len(periods), np.int64)
     last[times] = order
-    are_variables = len(variables) == 1 and not own and names_variables(keys.headings[0])
-    return wide, timeline.take(last), None if are_variables else roles
+    by, count = ", ".join(map(repr, keys.headings)), len({role.unit for role in roles.values()})
+    note = f"The rows were read as a long panel of {count} unit(s), by {by}."
+    values = cube.reshape(-1, len(periods)).T
+    if len(roles) < values.shape[1]:
+        raise InputError("two of the panel's series get the same name. Remove the colons in names.")
+    return Sample(
+        values, tuple(roles), timeline.take(last), [note], None if are_variables else roles
+    )

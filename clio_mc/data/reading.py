@@ -14,12 +14,13 @@ from clio_mc.data.names import find_columns
 from clio_mc.data.periods.labels import Spelling, Stretch, choose, read_labels
 from clio_mc.data.periods.timeline import Timeline
 from clio_mc.data.request import Request
-from clio_mc.data.sample import Sample, arrange, take_logarithms, transformation_notes
+from clio_mc.data.sample import Sample, arrange, side_by_side, take_logarithms, transformation_notes
 from clio_mc.data.tables.across import parts_across, transposed, unfolded
 from clio_mc.data.tables.keys import Keys
 from clio_mc.data.tables.numbers import NumberReader, holds_numbers
 from clio_mc.data.tables.publishers import regularised
 from clio_mc.data.tables.sections import chosen_table
+from clio_mc.data.tables.stubs import unstubbed
 from clio_mc.data.tables.table import Table, check_widths
 
 
@@ -43,16 +44,16 @@ def read(load: Callable[[], Grid], request: Request) -> Sample:
         )
     if keys:
         members = panels.members(keys.names, request.units)
+        if variables := panels.named_in_rows(keys, table.names, request.columns):
+            members, request = _both(variables, members), request._replace(columns=None)
         rows &= np.isin(keys.places, members)
     elif request.units is not None and not (is_turned or source.roles):
         raise InputError("is not a long panel. Choose series with --columns, or give --unit.")
     series, notes = _series(_Found(table, source, is_turned), timeline, keys, rows, request)
-    heading, notes = (
-        (table.heading() or "period") if table.time else None,
-        [*source.notes, *table.notes, *notes],
-    )
+    heading = (table.heading() or "period") if table.time else None
+    notes = [*source.notes, *table.notes, *notes]
     del table
-    timeline, roles = timeline if rows.all() else timeline.take(rows), source.roles
+    timeline = timeline if rows.all() else timeline.take(rows)
     if request.columns is None:
         series, said = without_clocks(series, timeline if heading else None)
         notes += said
@@ -61,21 +62,30 @@ def read(load: Callable[[], Grid], request: Request) -> Sample:
         whose = f"for {keys.names[keys.places[rows][row]]!r} " if keys else ""
         return f"{whose}in period {timeline.label(row)}"
 
-    take_logarithms(series, request.log, place)
+    if keys and (logged := panels.named_in_rows(keys, list(series), request.log)):
+        take_logarithms(series, True, place, np.isin(keys.places[rows], logged))
+    else:
+        take_logarithms(series, request.log, place)
     if keys:
-        series, timeline, roles = panels.widen(series, keys, members, rows, timeline)
-        count, by = (
-            len({r.unit for r in roles.values()} if roles else members),
-            ", ".join(map(repr, keys.headings)),
-        )
-        notes.append(f"The rows were read as a long panel of {count} unit(s), by {by}.")
-    sample = arrange(series, timeline, request.diff, bool(keys) or is_turned)
+        sample = panels.widen(series, keys, members, rows, timeline)
+    else:
+        sample = side_by_side(series, timeline)._replace(roles=source.roles)
+    sample = arrange(sample, request.diff, bool(keys) or is_turned)
     notes += sample.notes + transformation_notes(request.log, request.diff)
-    return sample._replace(notes=notes, roles=roles, heading=heading)
+    return sample._replace(notes=notes, heading=heading)
+
+
+def _both(variables: list[int], units: list[int]) -> list[int]:
+    kept = set(units)
+    if not (members := [member for member in variables if member in kept]):
+        raise InputError("has none of those series for those units. Check --columns and --units.")
+    return members
 
 
 def _table(grid: Grid, request: Request) -> _Found:
     grid = regularised(grid)
+    if request.time is None and request.header is None:
+        grid = unstubbed(grid)
     turned = None if request.time is not None else transposed(grid, request.unit, request.header)
     table = chosen_table(grid := turned or grid, request)
     if grid.separator:

@@ -8,6 +8,7 @@ import numpy as np
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Floats, Role
 from clio_mc.data.gaps import trimming_note
+from clio_mc.data.grid import Mask
 from clio_mc.data.names import find_groups
 from clio_mc.data.periods.calendar import blank_holidays, require_consecutive
 from clio_mc.data.periods.timeline import Timeline
@@ -23,29 +24,41 @@ class Sample(NamedTuple):
 
 
 def take_logarithms(
-    series: dict[str, Floats], log: bool | Sequence[str | int], place: Callable[[int], str]
+    series: dict[str, Floats],
+    log: bool | Sequence[str | int],
+    place: Callable[[int], str],
+    rows: Mask | bool = True,
 ) -> None:
     names = list(series)
     chosen = names * log if isinstance(log, bool) else [names[i] for i in find_groups(names, log)]
     for name in chosen:
-        if (bad := series[name] <= 0).any():
+        if (bad := (series[name] <= 0) & rows).any():
             row = int(bad.argmax())
             raise InputError(
                 f"{name!r} is {series[name][row]:g} {place(row)}, which is not positive and has "
                 "no logarithm. Leave out that period, or log only other columns."
             )
-        series[name] = np.log(series[name])
+        series[name] = np.log(series[name], out=series[name].copy(), where=rows)
 
 
-def arrange(series: dict[str, Floats], timeline: Timeline, diff: int, is_long: bool) -> Sample:
-    """In order, less blank rows at the ends and on holidays, and differenced. Empties `series`."""
-    (order, notes), names = timeline.in_order(), tuple(series)
+def side_by_side(series: dict[str, Floats], timeline: Timeline) -> Sample:
+    """Empties `series`, so that a large table is not held twice."""
+    names = tuple(series)
     values = np.empty((timeline.length, len(names)), order="F")
-    blank = np.ones(timeline.length, bool)
     for name, column in zip(names, values.T, strict=True):
-        column[:] = series.pop(name)[slice(None) if order is None else order]
-        blank &= np.isnan(column)
-    timeline = timeline if order is None else timeline.take(order)
+        column[:] = series.pop(name)
+    return Sample(values, names, timeline, [])
+
+
+def arrange(sample: Sample, diff: int, is_long: bool) -> Sample:
+    """In order, less blank rows at the ends and on holidays, and differenced."""
+    values, timeline = sample.values, sample.timeline
+    order, notes = timeline.in_order()
+    if order is not None:
+        timeline = timeline.take(order)
+        for column in values.T:
+            column[:] = column[order]
+    blank = np.isnan(values).all(axis=1)
     if (count := np.count_nonzero(~blank)) <= diff:
         raise InputError(f"only {count} of those periods have values. Choose others.")
     start, stop = int(blank.argmin()), len(blank) - int(blank[::-1].argmin())
@@ -61,7 +74,9 @@ def arrange(series: dict[str, Floats], timeline: Timeline, diff: int, is_long: b
     if diff:
         with np.errstate(invalid="ignore"):  # An infinite value is left for `fit` to name.
             values = np.where(np.isinf(values[diff:]), np.inf, np.diff(values, diff, axis=0))
-    return Sample(values, names, timeline.take(slice(diff, None)), notes)
+    return sample._replace(
+        values=values, timeline=timeline.take(slice(diff, None)), notes=sample.notes + notes
+    )
 
 
 def transformation_notes(log: bool | Sequence[str | int], diff: int) -> list[str]:

@@ -115,7 +115,7 @@ def test_missing_values():
         (Y.reshape(2, 4, 5), "shape"),
         (pd.Series([], dtype=float), "shape"),
         (pd.Series(np.nan, QUARTERS), "has no values"),
-        (pd.Series(Y.astype(str)), "not numbers"),
+        (pd.Series([*"ab"] * 20), "no rows of numbers"),
         (pd.Series(Y, [*"ab"] * 20), "period a is repeated"),
         (pd.Series(Y, [pd.NaT, *QUARTERS[1:]]), "row 1 has no period"),
         ("wages.csv", "cm.read_series"),

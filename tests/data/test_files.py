@@ -71,16 +71,6 @@ SAME = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def call(content, *columns, **options):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return cm.read_series(path, *columns, **options)
-
-    return call
-
-
 def assert_clean(frame):
     pd.testing.assert_frame_equal(frame, CLEAN, check_names=False, check_exact=True)
 

@@ -37,7 +37,8 @@ def require_consecutive(timeline: Timeline, is_long: bool = False) -> list[str]:
         also = f" (also as {second})" if first != second else ""
         raise InputError(
             f"period {first} is repeated{also}. Remove one of its rows; or, if this is a long "
-            "panel, name its units' column with --unit, or unit= in cm.read_series."
+            "panel, name its units' column with --unit (unit= in cm.read_series); or, if another "
+            "column has the month or the time of day, name both with --time A,B."
         )
     try:
         return _calendar(timeline, steps)

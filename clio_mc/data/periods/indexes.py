@@ -55,7 +55,7 @@ def of_labels(index: Any) -> Timeline | None:
     if index.dtype.kind == "f":
         is_timeline = is_year(index[0]) and any(parse_all(given[:50]))
     else:
-        is_timeline = sum(map(is_dated, given[:400])) > len(given[:400]) / 2
+        is_timeline = sum(map(is_dated, given[:50])) > len(given[:50]) / 2
     if is_timeline:
         stretches = read_labels(objects(given), Spelling(str(index.name)))
         return choose(stretches, None, None, None).timeline

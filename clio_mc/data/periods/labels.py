@@ -9,12 +9,12 @@ import numpy as np
 
 from clio_mc.core.errors import InputError, unknown
 from clio_mc.core.periods import DAY, Period, parse, parse_all
-from clio_mc.data.cells import as_text, tidy
-from clio_mc.data.grid import Column, Ints, Mask, distinct, mapped, objects
+from clio_mc.data.cells import ISO_DATE, as_text, tidy
+from clio_mc.data.grid import Column, Ints, Mask, decoded, distinct, mapped, objects, texts_of
 from clio_mc.data.periods.dates import encoded_dates, settled
 from clio_mc.data.periods.timeline import FREQUENCIES, Timeline, serials_of
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[-+]\d\d:?\d\d)?)?")
+_NUMBER = re.compile(r"\d{1,19}(\.\d+)?(e\+1\d)?")
 _WITH_TIME = re.compile(r"(\S+) \d\d?:\d\d(:\d\d)?( ?[AP]M)?", re.IGNORECASE)
 # More whole numbers than there are months from the year 1000 to 2200 can only be a count.
 _MOST_MONTHS = 14_412
@@ -48,13 +48,15 @@ def frequency_named(name: Any) -> str:
 def read_labels(labels: Column, spelling: Spelling) -> list[Stretch]:
     """The rows of each frequency, with their periods."""
     every = np.ones(len(labels), bool)
-    if labels.dtype == object and (dates := _iso(labels) or _by_day(labels, spelling)):
+    if labels.dtype.kind != "f" and (dates := _iso(labels)):
+        return [Stretch(every, dates)]
+    if (labels := decoded(labels)).dtype == object and (dates := _by_day(labels, spelling)):
         return [Stretch(every, dates)]
     if labels.dtype != object and (found := _of_numbers(labels, spelling.heading)):
         return [Stretch(every, *found)]
     places, cells = distinct(labels)
     texts = [tidy(as_text(cell)) for cell in cells]
-    if labels.dtype == object and all(re.fullmatch(r"\d{1,19}(\.\d+)?", text) for text in texts):
+    if labels.dtype == object and all(map(_NUMBER.fullmatch, texts)):
         numbers = np.array(texts, float)
         if found := _of_numbers(numbers, spelling.heading):
             return [Stretch(every, found[0].take(places), found[1])]
@@ -149,10 +151,10 @@ def _of_numbers(numbers: Any, heading: str) -> tuple[Timeline, list[str]] | None
 
 def _iso(labels: Column) -> Timeline | None:
     """Dates as 1974-01-31, or with a time and a zone, if they all are."""
-    if not (first := _ISO.fullmatch(as_text(labels[0]))):
+    if not (first := ISO_DATE.fullmatch(texts_of(labels[:1])[0])):
         return None
     try:
-        raw = labels.astype("S")
+        raw = labels.astype("S", copy=False)
         sizes, zone, offsets = np.strings.str_len(raw), len(first[1] or ""), None
         letters = raw.view("S1").reshape(len(raw), -1)
         if (letters[:, [4, 7]] != b"-").any() or sizes.min() < (raw.itemsize if zone else 10):

@@ -8,7 +8,7 @@ import numpy as np
 
 from clio_mc.core.errors import InputError
 from clio_mc.core.periods import DAY, TICK, Period, parse_among, zone
-from clio_mc.data.grid import Column, Ints, Mask, mapped, objects
+from clio_mc.data.grid import Column, Ints, Mask, decoded, mapped, objects
 
 HOUR = DAY // 24
 # Rows this far apart are a day apart, whatever a change of clocks or an early close has done.
@@ -85,11 +85,11 @@ class Timeline(NamedTuple):
         return Period(self.per_year, int(self.serials[row]), offset)
 
     def label(self, row: int) -> str:
-        return str(self.period(row)) if self.written is None else self.written[row]
+        return str(self.period(row)) if self.written is None else decoded(self.written[[row]])[0]
 
     def labels(self) -> Column:
         if self.written is not None:
-            return self.written
+            return decoded(self.written)
         if self.per_year == 1:
             return objects(list(map(str, self.serials.tolist())))
         if self.per_year:
@@ -118,7 +118,7 @@ class Timeline(NamedTuple):
     def bound(self, name: str, limit: Any) -> Period:
         """The period that the option `name` gives, in any spelling."""
         text = str(limit).strip()
-        if self.per_year and self.written is not None and (same := self.written == text).any():
+        if self.per_year and self.written is not None and (same := self.labels() == text).any():
             return self.period(int(same.argmax()))
         some = np.unique(self.serials[:1000])[:24].tolist()
         if found := parse_among(text, [Period(self.per_year, serial) for serial in some]):

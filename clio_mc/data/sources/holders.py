@@ -26,16 +26,20 @@ def as_pandas(given: Any) -> Any:
 
     try:
         if home == "xarray":
-            return _of_xarray(given)
-        if home == "polars":
-            return _of_polars(given.collect() if hasattr(given, "collect") else given, pd)
-        if home == "pyarrow":
-            return (given.read_all() if hasattr(given, "read_all") else given).to_pandas()
-        return pd.DataFrame(dict(given) if isinstance(given, Mapping) else given)
+            table = _of_xarray(given)
+        elif home == "polars":
+            table = _of_polars(given.collect() if hasattr(given, "collect") else given, pd)
+        elif home == "pyarrow":
+            table = (given.read_all() if hasattr(given, "read_all") else given).to_pandas()
+        else:
+            table = pd.DataFrame(dict(given) if isinstance(given, Mapping) else given)
     except (AttributeError, TypeError, ValueError) as error:
         raise InputError(
             f"this {type(given).__name__} is no table ({error}). Give a DataFrame or an array."
         ) from None
+    if isinstance(table.index, pd.RangeIndex) and table.index.equals(pd.RangeIndex(len(table))):
+        table.index = pd.RangeIndex(1, len(table) + 1)  # Its rows count as an array's do.
+    return table
 
 
 def _of_polars(given: Any, pd: Any) -> Any:

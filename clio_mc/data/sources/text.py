@@ -120,6 +120,8 @@ def _likeliest_separator(text: str, decimal: str | None) -> str:
         else (False, 0)
         for separator in _SEPARATORS
     }
+    if scores["\t"][0]:  # Cells padded with spaces must not outscore the tabs between them.
+        return "\t"
     if scores[best := max(scores, key=scores.__getitem__)][0]:
         return best
     whole = _rows(sample, _NO_SEPARATOR)

@@ -8,7 +8,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from clio_mc.core.periods import MONTHS, NUMERALS, parse_all
-from clio_mc.data.cells import TIME_OF_DAY, Cell, as_text, is_dated, is_missing, is_number, tidy
+from clio_mc.data.cells import (
+    TIME_OF_DAY,
+    Cell,
+    are_measurements,
+    as_text,
+    is_dated,
+    is_missing,
+    is_number,
+    tidy,
+)
+from clio_mc.data.encodings import time_encoding
 from clio_mc.data.grid import Column, distinct, mapped, objects, texts_of
 from clio_mc.data.headings import is_year, mentions_time, part_role, role
 
@@ -22,8 +32,10 @@ _LETTERS = {"quarter": "Q", "month": "-", "week": "-W"}
 
 def time_columns(names: Sequence[str], columns: Sequence[Sequence[str]]) -> list[int]:
     """One column of periods; or a year's and its parts'; or a date's and a time's; or none."""
-    roles = [role(name) for name in names]
     filled = [[cell for cell in column[:400] if not is_missing(cell)] for column in columns]
+    pairs = zip(names, filled, strict=True)
+    names = ["" if role(name) and are_measurements(cells[:50]) else name for name, cells in pairs]
+    roles = [role(name) for name in names]
     parts = {
         part: i
         for i, part in enumerate(map(part_role, names))
@@ -58,9 +70,10 @@ def time_columns(names: Sequence[str], columns: Sequence[Sequence[str]]) -> list
         if roles[i] or (mentions_time(names[i]) and paced[i] > 3e8) or i == 0
         if roles[i] or len(set(filled[i])) > 0.8 * len(filled[i])
     ]
+    stamps = [i for i, cells in enumerate(filled) if _are_encoded_dates(cells)]
     # Labels in an unknown style are better refused than dropped: they may run backwards.
     odd = [i for i, cells in enumerate(filled[:1]) if _are_unknown_periods(cells)]
-    return sorted(years or counters or odd, key=lambda i: not roles[i])[:1]
+    return sorted(years or stamps or counters or odd, key=lambda i: not roles[i])[:1]
 
 
 def joined(names: Sequence[str], columns: Sequence[Column]) -> Column:
@@ -139,6 +152,12 @@ def _are_years_and_parts(years: Sequence[str], parts: Sequence[str], most: int =
 
 def _is_a_year(cell: str) -> bool:
     return cell.isdecimal() and is_year(int(cell))
+
+
+def _are_encoded_dates(cells: Sequence[str]) -> bool:
+    if not all(re.fullmatch(r"\d{4,19}(\.\d+)?|\d\.?\d*e\+1\d", cell) for cell in cells):
+        return False
+    return time_encoding(np.array(list(dict.fromkeys(cells)), float)) == "dates"
 
 
 def _are_spelled_periods(cells: Sequence[str]) -> bool:

@@ -10,7 +10,7 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Role
 from clio_mc.data.cells import as_text, is_number
 from clio_mc.data.grid import Block, Ints, distinct, texts_of
-from clio_mc.data.headings import names_units, names_variables
+from clio_mc.data.headings import bare, names_units, names_variables
 
 
 class Keys(NamedTuple):
@@ -27,7 +27,7 @@ class Keys(NamedTuple):
             if "" in cells:
                 line = block.lines[(codes == cells.index("")).argmax()]
                 raise InputError(f"line {line} does not name its unit. Fill it in on every line.")
-            places = _crossed(places, codes)
+            places = codes if i == columns[0] else pd.factorize(_crossed(places, codes))[0]
         # Places are given in order of appearance, so each is first seen at a new maximum.
         firsts = np.flatnonzero(np.diff(np.maximum.accumulate(places), prepend=-1))
         parts = list(zip(*(texts_of(block.columns[i][firsts]) for i in columns), strict=True))
@@ -35,7 +35,7 @@ class Keys(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        return [":".join(parts) for parts in self.parts]
+        return list(map(":".join, self.parts))
 
     def roles(self, variable: str = "value") -> dict[str, Role] | None:
         """By name. Of several columns the last is the unit's, unless the headings say otherwise."""
@@ -54,7 +54,8 @@ class Keys(NamedTuple):
 def unit_position(headings: Sequence[str]) -> int:
     """Which of several keys names the units."""
     ranks = [names_units(heading) - names_variables(heading) for heading in headings]
-    return max(range(len(ranks)), key=lambda i: (ranks[i], i))
+    # Beside a country, a column headed "unit" is one of measurement.
+    return max(range(len(ranks)), key=lambda i: (ranks[i], bare(headings[i]) != "unit", i))
 
 
 def identifying(
@@ -66,7 +67,7 @@ def identifying(
     places, count = pd.factorize(periods)[0], 0
     while codes:
         crossed = {i: _crossed(places, own) for i, own in codes.items()}
-        counts = {i: int(own.max()) + 1 for i, own in crossed.items()}
+        counts = {i: _count_distinct(own) for i, own in crossed.items()}
         enough = block.length * (1 if found else share)
         is_word = {i: not is_number(as_text(block.columns[i][0])) for i in codes}
         best = max(codes, key=lambda i: (counts[i], counts[i] < enough and is_word[i]))
@@ -78,11 +79,19 @@ def identifying(
             found.reverse()
             found.append(found.pop(unit_position([names[i] for i in found])))
             return found
-        places, count = crossed[best], counts[best]
+        places, count = pd.factorize(crossed[best])[0], counts[best]
         codes = dict(sorted(codes.items(), key=lambda item: not is_word[item[0]]))
         del codes[best]
     return []
 
 
 def _crossed(first: Ints, second: Ints) -> Ints:
-    return pd.factorize(first * (int(second.max(initial=0)) + 1) + second)[0]
+    return first * (int(second.max(initial=0)) + 1) + second
+
+
+def _count_distinct(codes: Ints) -> int:
+    if (most := int(codes.max())) > 16 * len(codes):
+        return len(pd.unique(codes))
+    seen = np.zeros(most + 1, bool)
+    seen[codes] = True
+    return int(np.count_nonzero(seen))

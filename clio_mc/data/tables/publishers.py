@@ -1,11 +1,14 @@
 """Habits of single publishers, which no general rule would make sense of."""
 
+import itertools
 import re
 
-from clio_mc.data.cells import Row, as_text, is_number
+from clio_mc.core.periods import MONTHS, NUMERALS
+from clio_mc.data.cells import Row, as_text, carried_on, is_number
 from clio_mc.data.grid import Grid
 
 _EUROSTAT = re.compile(r"(.+)\\(?:time|TIME_PERIOD)")
+_PART = re.compile("|".join(["q[1-4]", *NUMERALS, *MONTHS]), re.IGNORECASE)
 
 
 def regularised(grid: Grid) -> Grid:
@@ -18,6 +21,19 @@ def regularised(grid: Grid) -> Grid:
     is_span = len(years) == 2 and all(re.fullmatch(r"\d{4}", year) for year in years)
     if is_span and len(rows[1].cells) == 13 and as_text(rows[1].at(0)) == years[0]:
         return _noaa(grid.whole(), rows[0].line)
+    return _under_years(grid)
+
+
+def _under_years(grid: Grid) -> Grid:
+    """A line of years above one of their quarters or months, as the BEA writes, made one line."""
+    for i, (above, row) in enumerate(itertools.pairwise(grid.rows[:30])):
+        parts = [j for j, cell in enumerate(row.cells) if _PART.fullmatch(as_text(cell))]
+        years = carried_on([as_text(above.at(j)) for j in parts])
+        if len(parts) >= 4 and all(re.fullmatch(r"[12]\d{3}", year) for year in years):
+            cells = [cell or above.at(j) for j, cell in enumerate(row.cells)]
+            for j, year in zip(parts, years, strict=True):
+                cells[j] = f"{year} {cells[j]}"
+            return grid._replace(rows=[*grid.rows[:i], Row(row.line, cells), *grid.rows[i + 2 :]])
     return grid
 
 

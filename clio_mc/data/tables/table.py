@@ -95,6 +95,8 @@ def _header(rows: list[Row], line: int | None) -> Header:
 def _dated(block: Block, names: list[str], clock: list[int], is_bulk: bool) -> tuple[Column, Mask]:
     """Every row's label, and whether it may be a period. In bulk, a leading digit will do."""
     labels = joined([names[i] for i in clock], [block.columns[i] for i in clock])
+    if labels.dtype.kind == "S":
+        return labels, np.ones(len(labels), bool)
     if labels.dtype != object:
         return labels, ~np.isnan(labels)
     dated = np.strings.isdigit(labels.astype("U1")) if is_bulk else np.zeros(len(labels), bool)
