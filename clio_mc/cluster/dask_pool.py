@@ -11,7 +11,7 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.functions import describe_error
 from clio_mc.engine import shipping
 from clio_mc.engine.dispatch import Computed, Job
-from clio_mc.engine.progress import note
+from clio_mc.engine.progress import note, waiting
 from clio_mc.engine.simulator import Simulator
 from clio_mc.store.format import this_origin
 
@@ -35,7 +35,8 @@ def connected(client: Any) -> Iterator[Any]:
     except ImportError:
         raise InputError("Dask is not installed. Run: pip install 'clio-mc[dask]'") from None
     with _quiet(logging.getLogger("distributed")):
-        own = _connect(distributed, client)
+        with waiting(f"Connecting to {client}"):
+            own = _connect(distributed, client)
         try:
             yield own
         finally:

@@ -1,7 +1,7 @@
 """The sizes past which a design is refused, before anything large is allocated."""
 
 import contextlib
-import os
+import functools
 import shutil
 import sys
 from collections.abc import Iterator
@@ -53,8 +53,8 @@ def check_sample(length: int, dimension: int, burn_in: int = 0) -> int:
 def check_lags(options: Any, dimension: int) -> int:
     """Refuse a method or process whose lags are too many; else return its moments' bytes."""
     need = 0
-    for name in _LAG_OPTIONS:
-        lags = getattr(options, name, None)
+    for name in _lag_options(type(options)):
+        lags = getattr(options, name)
         if not isinstance(lags, int):
             continue
         # An order belongs to a system; lags may belong to each unit of a panel in turn.
@@ -67,6 +67,11 @@ def check_lags(options: Any, dimension: int) -> int:
         what = f"{name} = {lags:,} with {dimension:,} series"
         require_memory(need, what, f"Reduce {name}, or use fewer variables.")
     return need
+
+
+@functools.cache
+def _lag_options(kind: Any) -> list[str]:
+    return [name for name in _LAG_OPTIONS if name in kind.model_fields or hasattr(kind, name)]
 
 
 def check_cost(nanoseconds: float) -> None:
@@ -107,19 +112,21 @@ def free_disk(path: Path) -> int:
 
 def free_memory() -> int:
     """The least that the machine, the job's control group and `ulimit -v` allow."""
-    return min(_memory_bounds(), default=2**62)
+    return min(_memory_bounds())
 
 
 def _memory_bounds() -> Iterator[int]:
+    import psutil
+
+    memory = psutil.virtual_memory()
+    # macOS compresses and swaps whatever is idle, so what it calls available is far too little.
+    yield memory.total if sys.platform == "darwin" else memory.available
     if sys.platform == "win32":
         return
     import resource
 
     if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
         yield address_space
-    yield os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    with contextlib.suppress(OSError, IndexError):
-        yield 1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0])
     for file in _control_group_files():
         with contextlib.suppress(OSError, ValueError):  # Absent, or "max".
             yield int(file.read_text())

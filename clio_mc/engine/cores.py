@@ -5,6 +5,7 @@ thread, which starts at once, and the other cores join it as processes if the wo
 """
 
 import atexit
+import functools
 import os
 import signal
 import sys
@@ -16,10 +17,12 @@ from typing import Any
 from clio_mc.core.errors import InputError, whole_number
 from clio_mc.engine import shipping
 from clio_mc.engine.dispatch import Computed, Job
+from clio_mc.engine.patience import WORKER, may_be_long, patiently
 from clio_mc.engine.progress import note
 from clio_mc.engine.simulator import Simulator
 
-_WORKER = "clio-mc-worker"
+# What Slurm, Grid Engine, PBS and LSF have granted. They need not bind a job to its cores.
+_GRANTS = ("SLURM_CPUS_PER_TASK", "NSLOTS", "NCPUS", "LSB_DJOB_NUMPROC")
 _SECONDS_BEFORE_PROCESSES, _LAST_BATCH_SECONDS = 0.3, 0.5
 # Joblib's helper process would warn of the semaphores that it clears after a kill.
 _QUIET_TRACKER = "ignore:resource_tracker:UserWarning"
@@ -34,12 +37,14 @@ class _AbandonedError(Exception):
 
 
 def worker_count(workers: Any) -> int:
-    """By default, what the affinity mask and the cgroup quota allow."""
+    """By default, what the affinity mask, the cgroup quota and a batch scheduler allow."""
     if workers is not None:
         return whole_number("workers", workers, 1, 4096)
     import joblib
 
-    return int(joblib.cpu_count())
+    granted = [os.environ.get(name, "").strip() for name in _GRANTS]
+    granted[0] = granted[0] or os.environ.get("SLURM_CPUS_ON_NODE", "")
+    return min([int(joblib.cpu_count()), *(int(n) for n in granted if n.isdecimal() and int(n))])
 
 
 class ThisThread:
@@ -53,7 +58,10 @@ class ThisThread:
 
     def submit(self, job: Job, start: int, stop: int) -> Future[Computed]:
         future: Future[Computed] = Future()
-        future.set_result(job.compute(start, stop))
+        work, simulator = functools.partial(job.compute, start, stop), job.simulator
+        codes = [simulator.process, *(plan.compute for plan in simulator.plans.values())]
+        is_long = may_be_long(codes, simulator.cost)
+        future.set_result(patiently(work) if is_long else work())
         self._is_busy = True
         return future
 
@@ -120,7 +128,7 @@ class Cores:
             self._processes = None
 
     def _work(self, job: Job, start: int, stop: int, future: Future[Computed]) -> None:
-        threading.current_thread().name = _WORKER
+        threading.current_thread().name = WORKER
         with self._turns:
             try:
                 self._check(0)
@@ -187,5 +195,5 @@ def _is_ready() -> None:
 def _let_batches_end() -> None:
     """Joblib's threads are daemons, and a kernel must not outlive the memory that it runs in."""
     for thread in threading.enumerate():
-        if thread.name == _WORKER:
+        if thread.name == WORKER:
             thread.join(_LAST_BATCH_SECONDS)

@@ -13,6 +13,8 @@ from clio_mc.core import limits
 from clio_mc.core.layout import Floats
 from clio_mc.core.plan import Plan, Status
 from clio_mc.engine.draws import Draws, unpack
+from clio_mc.engine.patience import may_be_long, patiently, require_compiler
+from clio_mc.engine.progress import waiting
 from clio_mc.engine.python import handed_back, slots_of
 from clio_mc.engine.simulator import within_memory
 
@@ -25,14 +27,12 @@ def evaluate(plan: Plan, data: Floats) -> tuple[dict[str, Any], Status]:
     length, dimension = data.shape
     limits.check_sample(length, dimension)
     limits.check_cost(plan.cost)
-    if isinstance(plan.compute, Bound):
-        wire = _pipeline if data.size + plan.size <= _SMALL_VALUES else _pipeline.__wrapped__
-        with within_memory():
-            slots = wire(plan, length, dimension, threading.get_ident()).evaluate_one(data)
-        if handed_back(plan, slots):
-            slots = np.append(_in_python(plan, plan.twin, data, plan.size - 1), [[0.0]], axis=0)
+    require_compiler()
+    if may_be_long([plan.compute], plan.cost):
+        with waiting("Computing the statistic"):
+            slots = patiently(lambda: _slots(plan, data, is_kept=False))
     else:
-        slots = _in_python(plan, plan.compute, data, plan.size)
+        slots = _slots(plan, data, is_kept=data.size + plan.size <= _SMALL_VALUES)
     computed = [o for o in plan.outputs if o.name != "status" and (o.constant is None or o.shape)]
     draws = Draws.empty(computed, 1)
     unpack(plan, slots, draws)
@@ -45,6 +45,17 @@ def evaluate(plan: Plan, data: Floats) -> tuple[dict[str, Any], Status]:
                 draws[output.name][0] if output.shape else draws[output.name].item()
             )
     return values, Status(draws["status"][0])
+
+
+def _slots(plan: Plan, data: Floats, is_kept: bool) -> Floats:
+    if not isinstance(plan.compute, Bound):
+        return _in_python(plan, plan.compute, data, plan.size)
+    wire = _pipeline if is_kept else _pipeline.__wrapped__
+    with within_memory():
+        slots = wire(plan, *data.shape, threading.get_ident()).evaluate_one(data)
+    if handed_back(plan, slots):
+        return np.append(_in_python(plan, plan.twin, data, plan.size - 1), [[0.0]], axis=0)
+    return slots
 
 
 def _in_python(plan: Plan, function: Any, data: Floats, size: int) -> Floats:

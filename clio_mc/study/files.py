@@ -16,10 +16,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LOOKALIKES = {"“”‘’": "a curly quote", "−–": "a typeset minus sign", "\xa0": "a no-break space"}
+# The parser's memory grows with the square of a dotted key's depth.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = re.sub(r"\r\n?", "\n", _decode(_read(path)))
+    if deep := _DEEP_KEY.search(text):
+        line = text.count("\n", 0, deep.start()) + 1
+        raise InputError(f"nests its tables too deeply, in the key on line {line}. Flatten them.")
     try:
         return tomllib.loads(text)
     except RecursionError:
