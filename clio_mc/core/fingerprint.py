@@ -2,7 +2,7 @@
 
 It covers the bytecode, and the values and the user's other functions that the code refers
 to. Comments, docstrings and the rest of the file do not count. Nor do libraries, or files
-that the function opens.
+that the function opens. It cannot be complete, so stored draws are replayed as well.
 """
 
 import contextlib
@@ -34,13 +34,19 @@ class Fingerprint:
         inner = function.func if isinstance(function, functools.partial) else function
         # Its own package counts as the user's even if that is installed.
         self._package = str(getattr(inner, "__module__", "")).partition(".")[0]
+        # A module may be passed around, and asked for a member by text. So any name or text that
+        # is met counts as a possible member of any of the user's modules that is met.
+        self._words: set[str] = set()
+        self._spaces: dict[int, tuple[dict[str, Any], set[str]]] = {}
         self.digest = self._walk(function)
 
     def _walk(self, function: Any) -> str:
         hashed, pending = hashlib.sha256(), [function]
         seen: dict[int, tuple[int, Any]] = {}
-        while pending:
+        while pending or (pending := self._members()):
             value = pending.pop()
+            if type(value) is str:
+                self._words.add(value)
             if type(value) is str or isinstance(value, _ATOMS):
                 hashed.update(repr(value).encode(errors="replace") + b",")
             elif isinstance(value, tuple):  # Whether equal tuples are one object is an accident.
@@ -52,12 +58,20 @@ class Fingerprint:
                 pending.append(self._parts(value))
         return hashed.hexdigest()[:16]
 
+    def _members(self) -> list[Any]:
+        found = []
+        for space, taken in self._spaces.values():
+            fresh = sorted(name for name in self._words & space.keys() - taken if name[:2] != "__")
+            found += [(name, space[name]) for name in fresh]
+            taken.update(fresh)
+        return found
+
     def _parts(self, value: Any) -> Any:
         if isinstance(value, list | dict | set) and (not value or id(value) in _scratch):
             _scratch[id(value)] = value
             return "scratch"
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-            return value.dtype, value.shape, hashlib.sha256(value.tobytes()).digest()
+            return value.dtype, value.shape, hashlib.sha256(np.asarray(value).tobytes()).digest()
         if isinstance(value, list):
             return tuple(value)
         if isinstance(value, dict):
@@ -65,9 +79,16 @@ class Fingerprint:
         if isinstance(value, set | frozenset):
             return tuple(sorted(value, key=repr))
         if isinstance(value, CodeType):
-            steps = tuple((step.opname, step.argval) for step in dis.get_instructions(value))
-            return value.co_varnames, steps
+            # Python 3.11 does not resolve the names of a call's keywords by itself.
+            steps = tuple(
+                (s.opname, value.co_consts[s.arg or 0] if s.opcode in dis.hasconst else s.argval)
+                for s in dis.get_instructions(value)
+            )
+            counts = value.co_argcount, value.co_kwonlyargcount
+            return " ".join(value.co_varnames), counts, value.co_exceptiontable, steps
         if isinstance(value, ModuleType):
+            if self._is_own(value.__name__):
+                self._spaces[id(vars(value))] = vars(value), set()
             return value.__name__
         if isinstance(value, FunctionType):
             return self._function_parts(value)
@@ -84,18 +105,21 @@ class Fingerprint:
 
     def _function_parts(self, function: FunctionType) -> Any:
         if not self._is_own(function.__globals__.get("__name__")):
-            return function.__qualname__, getattr(function, "__wrapped__", None)
+            held = [cell for cell in _closure(function).values() if isinstance(cell, FunctionType)]
+            library = str(function.__module__).partition(".")[0]
+            registry = getattr(function, "registry", {})  # of `functools.singledispatch`
+            wrapped = getattr(function, "__wrapped__", None)
+            return library, function.__qualname__, wrapped, tuple(held), tuple(registry.values())
         steps = list(_steps(function.__code__))
-        names = list(dict.fromkeys(step.argval for step in steps if step.opcode in dis.hasname))
         used = {
             step.argval: function.__globals__.get(step.argval)
             for step in steps
             if step.opname == "LOAD_GLOBAL"
         }
-        cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
-        for name, cell in cells:
-            with contextlib.suppress(ValueError):  # Not assigned yet.
-                used[name] = cell.cell_contents
+        if {"globals", "eval"} & used.keys():
+            self._spaces.setdefault(id(function.__globals__), (function.__globals__, set()))
+        used |= _closure(function)
+        stored = {step.argval for step in steps if step.opname == "STORE_ATTR"}
         for step in steps:
             if step.opname in ("STORE_GLOBAL", "STORE_DEREF"):  # The function's own state.
                 used.pop(step.argval, None)
@@ -104,18 +128,9 @@ class Fingerprint:
             function.__defaults__,
             function.__kwdefaults__,
             tuple(used.values()),
-            tuple(found for value in used.values() for found in self._attributes(value, names)),
+            tuple(item for item in vars(function).items() if item[0] not in stored),
             tuple(_own_source(step.argval) for step in steps if step.opname == "IMPORT_NAME"),
         )
-
-    def _attributes(self, module: Any, names: list[str]) -> Iterator[Any]:
-        """What `helpers.name` may stand for, in code that uses these names."""
-        if isinstance(module, ModuleType) and self._is_own(module.__name__):
-            for name in names:
-                if name in vars(module):
-                    yield vars(module)[name]
-                    rest = [other for other in names if other != name]
-                    yield from self._attributes(vars(module)[name], rest)
 
     def _object_parts(self, value: Any) -> Any:
         # These differ from job to job. SciPy's distributions hold NumPy's global generator.
@@ -125,6 +140,8 @@ class Fingerprint:
             return value.func, value.args, tuple(value.keywords.items())
         if isinstance(value, MethodType):
             return value.__func__, value.__self__
+        if isinstance(value, functools.cached_property):
+            return (value.func,)
         # Numba's functions, cached functions, static methods and properties.
         for name in ("py_func", "__wrapped__", "fget"):
             with contextlib.suppress(Exception):
@@ -152,17 +169,30 @@ class Fingerprint:
         return package == self._package
 
 
+@functools.lru_cache(maxsize=4096)
 def is_own_file(file: str | None) -> bool:
     """Whether a module's file lies outside Python's library and the installed packages."""
     if not file or file in ("built-in", "frozen") or file.endswith((".so", ".pyd")):
         return False
-    return not any(Path(file).resolve().is_relative_to(folder) for folder in _library_folders())
+    path = Path(file).resolve()
+    # A cluster's modules put their packages on the path from folders that `site` does not know.
+    if {"site-packages", "dist-packages"} & {*path.parts}:
+        return False
+    return not any(path.is_relative_to(folder) for folder in _library_folders())
 
 
 @functools.cache
 def _library_folders() -> list[Path]:
     folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     return [Path(folder).resolve() for folder in folders]
+
+
+def _closure(function: FunctionType) -> dict[str, Any]:
+    found = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with contextlib.suppress(ValueError):  # Not assigned yet.
+            found[name] = cell.cell_contents
+    return found
 
 
 def _steps(code: CodeType) -> Iterator[dis.Instruction]:

@@ -75,8 +75,12 @@ class Function(str):
 
     def fingerprint(self) -> str:
         digest = Fingerprint(self.target).digest
-        _supplied[digest] = self
+        self.answer_to(digest)
         return digest
+
+    def answer_to(self, fingerprint: str) -> None:
+        """Stand for the function that a stored run knows by this."""
+        _supplied[fingerprint] = self
 
 
 class Batched(NamedTuple):

@@ -7,7 +7,13 @@ from clio_mc.core import functions
 from clio_mc.core.laws import Tail
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan
+from clio_mc.engine.patience import patiently
+from clio_mc.engine.progress import waiting
+from clio_mc.engine.randomness import require_own_randomness
+from clio_mc.engine.simulator import Simulator
 from clio_mc.formulas.plans import Trial, walks
+from clio_mc.inference.hypotheses import Allowance, Hypothesis, unit_roots
+from clio_mc.inference.model import NullModel
 from clio_mc.inference.nulls import Null
 from clio_mc.methods.base import Method
 
@@ -48,11 +54,16 @@ class Statistic(Method):
 
     def plan_from(self, layout: Layout, samples: Iterable[Floats] | None) -> Plan:
         """The outputs are those of the first sample on which the function succeeds."""
-        trial = self.trial(layout, samples)
-        tails = self._tails(list(trial.shapes))
-        return trial.plan(
-            [Output(k, shape, tail=tails.get(k)) for k, shape in trial.shapes.items()]
-        )
+
+        def make() -> Plan:
+            trial = self.trial(layout, samples)
+            tails = self._tails(list(trial.shapes))
+            return trial.plan(
+                [Output(k, shape, tail=tails.get(k)) for k, shape in trial.shapes.items()]
+            )
+
+        with waiting(f"Trying {self.function}"):
+            return patiently(make)
 
     def _plan(self, layout: Layout) -> Plan:
         return self.plan_from(layout, None)
@@ -66,6 +77,16 @@ class Statistic(Method):
     def _check(self, data: Data) -> None:
         """What the function can take is for it to say."""
 
-    def _nulls(self, layout: Layout, values: Floats | None) -> Sequence[Null]:
-        identity = self.function.fingerprint(), self.arguments
-        return [null._replace(identity=identity) for null in super()._nulls(layout, values)]
+    def _null_model(self, plan: Plan, layout: Layout, data: Data | None) -> NullModel:
+        process, _ = self.hypothesis(layout).simulated()
+        simulator = Simulator(process, {self.name: plan}, layout.length, 0)
+        require_own_randomness(simulator, layout.length, {self.name: self.function})
+        return super()._null_model(plan, layout, data)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        def nulls(_values: Floats | None) -> Sequence[Null]:
+            process, words = self.hypothesis(layout).simulated()
+            identity = self.function.fingerprint(), self.arguments
+            return [Null(process, self.plan(layout), layout.length, words, identity)]
+
+        return unit_roots(layout, Allowance())._replace(nulls=nulls)

@@ -10,8 +10,12 @@ from clio_mc.core.errors import InputError, located, unknown, whole_number
 from clio_mc.core.functions import FAILURES, TRIALS, Function, is_function
 from clio_mc.core.layout import Floats
 from clio_mc.core.plan import Plan
+from clio_mc.engine.patience import patiently, require_compiler
+from clio_mc.engine.progress import waiting
+from clio_mc.engine.randomness import require_own_randomness
 from clio_mc.engine.simulator import Simulator, check_process, check_seed
 from clio_mc.methods.base import Method
+from clio_mc.methods.custom import Statistic
 from clio_mc.methods.stated import as_method
 from clio_mc.processes.base import Process, as_process
 
@@ -51,13 +55,21 @@ def build_simulator(
     )
     given = (getattr(part, "function", None) for part in (process, *methods.values()))
     simulator.functions = [function for function in given if isinstance(function, Function)]
+    own = {k: method.function for k, method in methods.items() if isinstance(method, Statistic)}
+    require_own_randomness(simulator, length, own)
     return simulator
 
 
 def ready_process(given: Any, length: int) -> Process:
+    require_compiler()
     process = as_process(given)
     check_process(process, length)
-    return process.ready(length)
+    if "function" not in vars(process):
+        return process.ready(length)
+    with waiting(f"Trying {vars(process)['function']}"):
+        ready = patiently(lambda: process.ready(length))
+        patiently(lambda: ready.source(length))  # It may have to be compiled.
+    return ready
 
 
 def _trials(process: Process, length: int, seed: int) -> Iterator[Floats]:
