@@ -1,17 +1,20 @@
 """All that a run says besides its draws. It is plain data: reading it runs no code."""
 
+import hashlib
 import json
 import math
+import re
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
 
 from clio_mc.core.laws import Tail
 from clio_mc.core.ranges import Ranges
 
 Columns: TypeAlias = dict[str, tuple[str, tuple[int, ...]]]
 """The type and one replication's shape of each array that takes space, by name."""
+
+_FINGERPRINT = re.compile(r'"fingerprint": "[\w.:-]*"')
 
 
 class StoredOutput(NamedTuple):
@@ -78,13 +81,47 @@ class Blueprint:
         )
 
     @cached_property
-    def text(self) -> str:
+    def cell_texts(self) -> list[str]:
         """As JSON, without what only simulating can tell: messages and missing ranges."""
-        cells = [
-            (*cell[:4], {k: (s.method, s.outputs, s.key) for k, s in cell.statistics.items()})
+        return [
+            json.dumps(
+                (*cell[:4], {k: (s.method, s.outputs, s.key) for k, s in cell.statistics.items()})
+            )
             for cell in self.cells
         ]
-        return json.dumps([self.study, cells])
+
+    @cached_property
+    def text(self) -> str:
+        return f"[{json.dumps(self.study)}, [{', '.join(self.cell_texts)}]]"
+
+    @cached_property
+    def design(self) -> str:
+        """Equal for studies that have the same datasets, however long."""
+        return hashlib.sha256(json.dumps(sorted(self.columns.items())).encode()).hexdigest()[:16]
+
+    @property
+    def is_complete(self) -> bool:
+        """False for a file that was merged with replications missing."""
+        return not any(found.missing for cell in self.cells for found in cell.statistics.values())
+
+    def matches(self, other: "Blueprint") -> bool:
+        """Whether they say the same. Equal keys vouch for functions, whatever their fingerprints."""
+        return _FINGERPRINT.sub("", self.text) == _FINGERPRINT.sub("", other.text)
+
+    def with_outcomes(self, add: Callable[[StoredStatistic], StoredStatistic]) -> "Blueprint":
+        changed = self._changed(add)
+        changed.text = self.text
+        return changed
+
+    def with_keys(self, keys: dict[str, str]) -> "Blueprint":
+        return self._changed(lambda found: found._replace(key=keys.get(found.key, found.key)))
+
+    def _changed(self, change: Callable[[StoredStatistic], StoredStatistic]) -> "Blueprint":
+        cells = [
+            cell._replace(statistics={k: change(found) for k, found in cell.statistics.items()})
+            for cell in self.cells
+        ]
+        return Blueprint(self.study, cells)
 
     @classmethod
     def from_text(cls, text: str) -> "Blueprint":
@@ -99,8 +136,10 @@ class Blueprint:
             )
             for values, length, names, process, all_ in listed
         ]
-        return cls(study, cells)
+        blueprint = cls(study, cells)
+        blueprint.text = text
+        return blueprint
 
 
 def row_bytes(columns: Columns) -> int:
-    return sum(np.dtype(dtype).itemsize * math.prod(shape) for dtype, shape in columns.values())
+    return sum(int(dtype[2:]) * math.prod(shape) for dtype, shape in columns.values())

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from clio_mc.store import chunks
-from clio_mc.store.blueprint import Blueprint
+from clio_mc.store.claims import Claim
 from clio_mc.store.durable import remove
 from clio_mc.store.format import Origin
 from clio_mc.store.pieces import Slab
@@ -23,9 +23,9 @@ class Checkpoints:
     """A context that saves what is still unsaved when it ends, however it ends."""
 
     def __init__(
-        self, folder: Path, label: str, blueprint: Blueprint, origins: list[Origin]
+        self, folder: Path, label: str, claim: Claim, origins: list[Origin], witness: chunks.Witness
     ) -> None:
-        self._folder, self._label, self._blueprint = folder, label, blueprint
+        self._folder, self._label, self._claim, self._witness = folder, label, claim, witness
         self._origins = origins  # The caller adds to it as workers report.
         self._slabs: list[Slab] = []
         self._bytes = 0
@@ -78,9 +78,8 @@ class Checkpoints:
         self._has_unsaved = False
 
     def _write(self, slabs: list[Slab], origins: list[Origin], is_full: bool) -> None:
-        if not (self._folder / chunks.BLUEPRINT).exists():  # Another job has tidied up.
-            chunks.write_blueprint(self._folder, self._blueprint)
-        path = chunks.write_chunk(self._folder, self._label, slabs, origins)
+        self._claim.confirm()
+        path = chunks.write_chunk(self._folder, self._label, slabs, origins, self._witness)
         if self._small:
             remove(self._small)
         self._small = None if is_full else path

@@ -2,12 +2,13 @@
 
 import contextlib
 import errno
+import fnmatch
 import io
 import os
 import platform
 import re
 import secrets
-import sys
+import time
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,23 +16,17 @@ from typing import Any
 
 from clio_mc.core.errors import InputError
 
-_TEMPORARY = re.compile(r"([0-9a-f]{8})-(\d+)-[0-9a-f]{8}\.tmp")
+_TEMPORARY = re.compile(r"([0-9a-f]{8}-\d+)-[0-9a-f]{8}\.tmp")
 _EAGER_BYTES = 2**19
+_RENAME_PAUSES = 0.01, 0.03, 0.1, 0.2, 0.4, 0.8, 1.5, 2.0
 
 
 class Temporary(io.FileIO):
     """A new file in `folder`. It is deleted on leaving a `with` block, unless it was published."""
 
     def __init__(self, folder: Path) -> None:
-        self.path = folder / f"{_machine()}-{os.getpid()}-{secrets.token_hex(4)}.tmp"
-        for tries_left in (2, 1, 0):  # A job that finishes removes the folder once it is empty.
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-                super().__init__(self.path, "x+")
-                return
-            except (FileNotFoundError, FileExistsError):
-                if not tries_left:
-                    raise
+        self.path = folder / f"{unique_name()}.tmp"
+        super().__init__(_create(self.path), "r+")
 
     def write(self, data: Any) -> int:
         rest = memoryview(data).cast("B")
@@ -50,7 +45,7 @@ class Temporary(io.FileIO):
         if not keep_cached:
             self._release(0, 0)
         self.close()
-        os.replace(self.path, path)
+        _replace(self.path, path)
         with contextlib.suppress(OSError):  # Not every system can sync a folder.
             folder = os.open(path.parent, os.O_RDONLY)
             try:
@@ -73,6 +68,45 @@ class Temporary(io.FileIO):
                 os.posix_fadvise(self.fileno(), start, size, os.POSIX_FADV_DONTNEED)
 
 
+def created(path: Path) -> io.FileIO:
+    return io.FileIO(_create(path), "r+")
+
+
+def _create(path: Path) -> int:
+    flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+    for _ in range(5):  # A job that ends removes the folder if it is empty.
+        with contextlib.suppress(FileNotFoundError, FileExistsError), vanishing():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            return os.open(path, flags, 0o666)
+    return os.open(path, flags, 0o666)
+
+
+def _replace(old: Path, new: Path) -> None:
+    """On Windows, a virus scanner or an indexer holds a new file for a moment."""
+    for pause in _RENAME_PAUSES:
+        with contextlib.suppress(PermissionError), vanishing():
+            return os.replace(old, new)
+        time.sleep(pause)
+    return os.replace(old, new)
+
+
+@contextlib.contextmanager
+def vanishing() -> Iterator[None]:
+    """NFS calls a file stale when another client has replaced or removed it. It is gone."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno != errno.ESTALE:
+            raise
+        raise FileNotFoundError(errno.ENOENT, error.strerror, error.filename) from None
+
+
+def listed(folder: Path, pattern: str) -> list[Path]:
+    with contextlib.suppress(FileNotFoundError, NotADirectoryError), vanishing():
+        return [folder / name for name in sorted(fnmatch.filter(os.listdir(folder), pattern))]
+    return []
+
+
 def remove(path: Path) -> None:
     with contextlib.suppress(OSError):
         path.unlink()
@@ -80,10 +114,9 @@ def remove(path: Path) -> None:
 
 def remove_temporaries(folder: Path, only_abandoned: bool) -> None:
     """Abandoned ones are those of this machine's processes that have ended."""
-    for path in folder.glob("*.tmp"):
-        if (match := _TEMPORARY.fullmatch(path.name)) and (
-            not only_abandoned or (match[1] == _machine() and not _is_running(int(match[2])))
-        ):
+    for path in listed(folder, "*.tmp"):
+        match = _TEMPORARY.fullmatch(path.name)
+        if match and (not only_abandoned or has_ended(match[1])):
             remove(path)
 
 
@@ -97,21 +130,27 @@ def writing(path: Path) -> Iterator[None]:
         mend = (
             "Make room on the disk and run the same command again: finished chunks are kept."
             if is_full
-            else "Check the path and its permissions, or choose another place."
+            else "Check the path and its permissions, and that no other program has it open."
         )
         cause = os.strerror(error.errno) if error.errno else error
         raise InputError(f"cannot write {path} ({cause}). {mend}") from None
 
 
-def _machine() -> str:
+def unique_name() -> str:
+    """It starts with its owner, "machine-process"."""
+    return f"{machine()}-{os.getpid()}-{secrets.token_hex(4)}"
+
+
+def machine() -> str:
     return f"{zlib.crc32(platform.node().encode()):08x}"
 
 
-def _is_running(process: int) -> bool:
-    if sys.platform == "win32":  # Signal 0 is no probe there, but an open file cannot be deleted.
-        return False
+def has_ended(owner: str) -> bool:
+    """False for a process of another machine, since that cannot be told."""
+    import psutil
+
+    where, process = owner.split("-")
     try:
-        os.kill(process, 0)
-    except OSError as error:
-        return not isinstance(error, ProcessLookupError)
-    return True
+        return where == machine() and psutil.Process(int(process)).status() == psutil.STATUS_ZOMBIE
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)

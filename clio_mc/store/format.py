@@ -11,9 +11,6 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import h5py
-import numpy as np
-
 import clio_mc
 from clio_mc.core.errors import InputError
 
@@ -28,8 +25,6 @@ ATTRIBUTES = (
     "provenance",
     "checksum",
 )
-# What h5py may raise on a file with arbitrary bytes changed.
-UNREADABLE = (KeyError, OSError, RuntimeError, TypeError, ValueError, AttributeError)
 
 Origin: TypeAlias = dict[str, Any]
 """The versions, platform and CPU that made some draws."""
@@ -40,44 +35,6 @@ _AFFECT_DRAWS = ("clio-mc", "numba", "llvmlite", "numpy", "scipy")
 def parts_folder(path: Path) -> Path:
     """Where the chunks of an unfinished run are kept."""
     return path.with_name(f"{path.name}.parts")
-
-
-def open_run(path: Path) -> h5py.File:
-    """Open a run for reading. Finished files never change, so no lock is needed."""
-    if not path.exists() and path.name and parts_folder(path).is_dir():
-        raise InputError(
-            f"{path} is not finished. `clio-mc status` shows what is left, and `clio-mc merge` "
-            "joins finished shards."
-        )
-    if not path.is_file():
-        what = f"{path} is not a file" if path.exists() else f"there is no file {path}"
-        raise InputError(f"{what}. Check the path.")
-    try:
-        file = _open(path)
-        name, version = file.attrs.get("format"), file.attrs.get("format_version")
-    except UNREADABLE:
-        if not os.access(path, os.R_OK):
-            raise InputError(f"{path} may not be read. Check its permissions.") from None
-        raise InputError(
-            f"{path} is damaged, or is not an HDF5 file. Check the path; to simulate it "
-            "again, delete it first."
-        ) from None
-    is_ours = isinstance(name, str) and name == FORMAT
-    if is_ours and np.array_equal(version, FORMAT_VERSION):
-        return file
-    file.close()
-    if not is_ours:
-        raise InputError(f"{path} is an HDF5 file, but not a clio-mc run. Choose another path.")
-    raise other_format(path, version)
-
-
-def _open(path: Path) -> h5py.File:
-    try:
-        return h5py.File(path, "r", locking=False)
-    except OSError as error:
-        if "locking" not in str(error):
-            raise
-    return h5py.File(path, "r")  # The caller has it open too, and HDF5 wants the same settings.
 
 
 def other_format(path: Path, version: Any) -> InputError:
@@ -123,11 +80,11 @@ def distinct(origins: Iterable[Origin]) -> list[Origin]:
     return list({json.dumps(origin, sort_keys=True): origin for origin in origins}.values())
 
 
-def version_differences(origins: list[Origin]) -> str:
-    """Such as "numba 0.61.0 and 0.62.1"; empty if the versions that affect draws agree."""
+def origin_differences(origins: list[Origin], names: Iterable[str] = _AFFECT_DRAWS) -> str:
+    """Such as "numba 0.61.0 and 0.62.1"; empty if they agree in these packages, or "cpu"."""
     found = {
-        name: dict.fromkeys(str(origin["versions"].get(name)) for origin in origins)
-        for name in _AFFECT_DRAWS
+        name: dict.fromkeys(str((origin | origin["versions"]).get(name)) for origin in origins)
+        for name in names
     }
     return "; ".join(
         f"{name} {' and '.join(all_)}" for name, all_ in found.items() if len(all_) > 1

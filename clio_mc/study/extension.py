@@ -1,4 +1,4 @@
-"""What may be added to a run: only what loses none of its draws and mixes no versions."""
+"""What may be added to a run: only what loses none of its draws."""
 
 import json
 from pathlib import Path
@@ -8,20 +8,33 @@ from clio_mc.core.errors import InputError
 from clio_mc.engine.progress import note
 from clio_mc.store.assembly import has_room_for
 from clio_mc.store.blueprint import Blueprint
-from clio_mc.store.format import Origin, version_differences
+from clio_mc.store.format import Origin
 from clio_mc.store.pieces import Piece
 from clio_mc.store.survey import Survey
+from clio_mc.study.inheritance import affecting_draws, is_edited
 
 
 def strays(survey: Survey, blueprint: Blueprint) -> list[Piece]:
     """The pieces that a file of this study would not hold."""
-    return [piece for piece in survey.pieces if not has_room_for(blueprint, piece)]
+    is_garbled = survey.merged and not survey.merged.seal  # Then it is set aside, and not lost.
+    return [
+        piece
+        for piece in survey.pieces
+        if not has_room_for(blueprint, piece)
+        and not (is_garbled and piece.path == survey.path and piece.key not in blueprint.places)
+    ]
 
 
 def require_extension(survey: Survey, blueprint: Blueprint) -> None:
     lost = strays(survey, blueprint)
     merged = survey.merged.blueprint if survey.merged else None
-    if merged and not merged.places.keys() <= blueprint.places.keys():  # Even if they are damaged.
+    if survey.merged and not survey.merged.seal:
+        if not survey.merged.blueprint.places.keys() & blueprint.places.keys():
+            raise InputError(
+                f"{survey.path} is damaged ({survey.merged.damage}), and nothing of this study can "
+                "be read from it. Choose another output, or delete it."
+            )
+    elif merged and not merged.places.keys() <= blueprint.places.keys():  # Even if damaged.
         key = next(key for key in merged.places if key not in blueprint.places)
         raise _refusal(survey.path, _difference(key, merged, blueprint))
     if not lost:
@@ -47,15 +60,6 @@ def require_extension(survey: Survey, blueprint: Blueprint) -> None:
     )
 
 
-def require_same_versions(survey: Survey, origins: list[Origin], allow_mixed: bool) -> None:
-    is_accepted = survey.merged and all(origin in survey.merged.origins for origin in origins)
-    if not allow_mixed and not is_accepted and (differences := version_differences(origins)):
-        raise InputError(
-            f"{survey.path} would mix draws of different versions ({differences}), which may differ. "
-            "Use the same versions throughout, or accept the mixture with --allow-mixed."
-        )
-
-
 def note_mixed_processors(path: Path, origins: list[Origin]) -> None:
     if len(processors := dict.fromkeys(origin["cpu"] for origin in origins)) > 1:
         note(
@@ -75,6 +79,8 @@ def _difference(key: str, old: Blueprint, new: Blueprint) -> str:
     """Why the new study lacks this statistic of the old."""
     if old.study["seed"] != new.study["seed"]:
         return f"its seed is {old.study['seed']}, not {new.study['seed']}"
+    if bool(old.study.get("common_random_numbers")) != bool(new.study.get("common_random_numbers")):
+        return "one has common_random_numbers, and the other has not"
     number, name = old.places[key][0]
     cell = old.cells[number]
     twin = next((other for other in new.cells if other.parameters == cell.parameters), None)
@@ -83,14 +89,38 @@ def _difference(key: str, old: Blueprint, new: Blueprint) -> str:
         return f"it has the cell {values or 'without grid values'}, which this one lacks"
     if twin.length != cell.length:
         return f"its length is {cell.length}, not {twin.length}"
-    if twin.process != cell.process:
-        return _change("its process", cell.process, twin.process)
+    if option := _changed_option(cell.process, twin.process):
+        return f"its process is {option}"
     if name not in twin.statistics:
         return f"it has the statistic {name!r}, which this one lacks"
-    return _change(f"its {name!r}", cell.statistics[name].method, twin.statistics[name].method)
+    tables = (
+        (cell.process, twin.process),
+        (cell.statistics[name].method, twin.statistics[name].method),
+    )
+    if option := _changed_option(*tables[1]):
+        return f"its {name!r} is {option}"
+    edited = [
+        str(was["function"])
+        for was, now in tables
+        if is_edited(was.get("fingerprint", ""), now.get("fingerprint", ""))
+    ]
+    if edited:
+        return f"the function {' and '.join(edited)}, or a value that it uses, has changed since"
+    return f"its {name!r} is {tables[1][0].get('function')}, not {tables[1][1].get('function')}"
 
 
-def _change(what: str, old: dict[str, Any], new: dict[str, Any]) -> str:
-    if old | {"fingerprint": ""} == new | {"fingerprint": ""}:
-        return f"the function {old.get('function')}, or a value that it uses, has changed since"
-    return f"{what} is {json.dumps(old):.200}, not {json.dumps(new):.200}"
+def _changed_option(old: dict[str, Any], new: dict[str, Any]) -> str:
+    """Compared as text, as keys are: 1 and 1.0 differ."""
+    was, now = (
+        {key: json.dumps(value) for key, value in (table.pop("arguments", {}) | table).items()}
+        for table in (dict(affecting_draws(old)), dict(affecting_draws(new)))
+    )
+    changed = [key for key in was | now if was.get(key) != now.get(key)]
+    kind, other = (t.get("function") or t.get("kind") or t.get("method") for t in (old, new))
+    if {"function", "kind", "method"} & {*changed}:
+        return f"{kind}, not {other}"
+    before, after = (
+        ", ".join(f"{key} = {side.get(key, 'the default'):.80}" for key in changed)
+        for side in (was, now)
+    )
+    return f"{kind} with {before}, not {after}" if changed else ""

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from clio_mc.core import ranges
 from clio_mc.core.errors import InputError
 from clio_mc.core.ranges import Ranges
-from clio_mc.store.format import version_differences
+from clio_mc.engine.progress import waiting
+from clio_mc.store.format import origin_differences
 from clio_mc.store.reader import StoredRun
 from clio_mc.store.survey import Survey
 from clio_mc.study.extension import strays
@@ -83,7 +84,7 @@ class RunStatus:
         elif not self.complete:
             lines.append("Run or submit the study again to simulate the rest.")
         elif not self.merged:
-            lines.append("`clio-mc merge` will write the file.")
+            lines.append("No draw is lost: `clio-mc merge` will write the file.")
         return "\n".join(lines)
 
 
@@ -94,10 +95,12 @@ def status(output: Location) -> RunStatus:
     """
     path = output_path(output)
     try:
-        survey = Survey(path)
+        with waiting(f"Opening {path.name}"):
+            survey = Survey(path)
     except OSError as error:
         raise InputError(f"cannot read {path} ({error.strerror}). Check the path.") from None
-    with survey:
+    with survey, waiting(f"Checking {path.name}"):
+        survey.verify()
         blueprint = survey.target()
         count = blueprint.replications
         cells = zip(blueprint.cells, survey.missing_by_cell(blueprint), strict=True)
@@ -109,7 +112,7 @@ def status(output: Location) -> RunStatus:
             len(survey.chunks),
             {str(file): cause for file, cause in survey.damaged.items()},
             sorted({str(piece.path) for piece in strays(survey, blueprint)}),
-            version_differences(survey.origins(blueprint)),
+            origin_differences(survey.origins(blueprint)),
         )
 
 
@@ -126,7 +129,7 @@ def summary(path: Path, remark: str = "") -> str:
         lines.append(
             f"  {name} failed in {stored.failures(name):,} replication(s), such as {example}"
         )
-    if not stored.is_complete:
+    if not stored.blueprint.is_complete:
         lines.append(
             "  It is incomplete: missing replications have the status 4 until they are run."
         )

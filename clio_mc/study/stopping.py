@@ -5,7 +5,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from clio_mc.core.durations import seconds
@@ -24,12 +24,14 @@ class _Signalled(BaseException):
 class Signals:
     """Signals wait for the next `poll`, and reach their usual handlers when the block ends."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_poll: Callable[[], None]) -> None:
+        self._on_poll = on_poll
         self._received: int | None = None
 
     def poll(self) -> None:
         if self._received:
             raise _Signalled
+        self._on_poll()
 
     @contextlib.contextmanager
     def deferred(self) -> Iterator[None]:

@@ -12,8 +12,10 @@ from clio_mc.core.functions import TRIALS, Function
 from clio_mc.core.plan import Output
 from clio_mc.core.ranges import Ranges
 from clio_mc.engine.dispatch import Job
+from clio_mc.engine.simulator import Simulator
 from clio_mc.store.blueprint import Blueprint, StoredCell, StoredOutput, StoredStatistic, row_bytes
 from clio_mc.store.format import digest
+from clio_mc.study.inheritance import affecting_draws, inherited, stamped
 from clio_mc.study.study import Cell, Study, cells_of
 
 
@@ -21,11 +23,34 @@ class Work:
     def __init__(self, study: Study) -> None:
         self.study, self.cells = study, cells_of(study)
         self._fingerprints: dict[int, str] = {}
-        self.blueprint = Blueprint(study.to_dict(), [self._describe(c) for c in self.cells])
+        self._functions: dict[str, Function] = {}
+        self._own = Blueprint(study.to_dict(), [self._describe(c) for c in self.cells])
+        self._use(self._own)
+
+    def inherit(self, stored: list[Blueprint]) -> None:
+        """Take the keys that a stored run already has for the user's functions."""
+        if not self._functions:
+            return
+        keys, fingerprints = inherited(stored, self._own)
+        for old, new in fingerprints.items():
+            if new:
+                self._functions[new].answer_to(old)
+        self._use(self._own.with_keys(keys))
+
+    def _use(self, blueprint: Blueprint) -> None:
+        self.blueprint = blueprint
         # For each cell, the keys that it is the first to have, by name.
         self._keys: list[dict[str, str]] = [{} for _ in self.cells]
-        for key, [(number, name), *_] in self.blueprint.places.items():
+        for key, [(number, name), *_] in blueprint.places.items():
             self._keys[number][name] = key
+
+    @property
+    def has_functions(self) -> bool:
+        return bool(self._functions)
+
+    def simulator(self, key: str) -> Simulator:
+        number, name = self.blueprint.places[key][0]
+        return self.cells[number].simulator().only([name])
 
     @functools.cached_property
     def costs(self) -> list[float]:
@@ -86,12 +111,9 @@ class Work:
         process, statistics = self._stated(cell.process.specification()), {}
         for name, method in cell.statistics.items():
             stated = self._stated(method.specification())
-            # A function is known by what it does, wherever it is kept. Tails affect no draw.
-            ignored = ("function", "tail") if "fingerprint" in stated else ()
-            identity = json.dumps(
-                {k: v for k, v in stated.items() if k not in ignored}, sort_keys=True
-            )
-            key = digest(simulator.key.hex(), process.get("fingerprint"), identity)
+            identity = affecting_draws(stated) | _digest_of(stated)
+            code = _digest_of(process).get("fingerprint")
+            key = digest(simulator.key.hex(), code, json.dumps(identity, sort_keys=True))
             outputs = {output.name: _stored(output) for output in simulator.plans[name].kept}
             statistics[name] = StoredStatistic(stated, outputs, {}, key)
         names = simulator.process.layout(cell.length).names
@@ -101,8 +123,14 @@ class Work:
         if not isinstance(function := table.get("function"), Function):
             return table
         if id(function) not in self._fingerprints:
-            self._fingerprints[id(function)] = function.fingerprint()
+            self._fingerprints[id(function)] = text = stamped(function.fingerprint())
+            self._functions[text] = function
+            function.answer_to(text)
         return table | {"fingerprint": self._fingerprints[id(function)]}
+
+
+def _digest_of(table: dict[str, Any]) -> dict[str, str]:
+    return {"fingerprint": table["fingerprint"].split(":")[0]} if "fingerprint" in table else {}
 
 
 def _stored(output: Output) -> StoredOutput:

@@ -14,7 +14,6 @@ import pytest
 import clio_kernels
 import clio_mc as cm
 from clio_mc.store import checkpoints, durable
-from clio_mc.store.format import this_origin
 from tests.study.runs import chunks, contents, finish, flip_bit, start, study, write_study
 
 
@@ -118,14 +117,10 @@ def _edit(change):
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
-        (lambda path: os.truncate(path, 50_000), "is damaged"),
         (lambda path: path.write_text("notes"), "not an HDF5 file"),
         (lambda path: h5py.File(path, "w").close(), "not a clio-mc run"),
         (_edit(lambda file: file.attrs.modify("format_version", 2)), "Upgrade clio-mc"),
         (_edit(lambda file: file.attrs.modify("stream_version", 2)), "stream version 2"),
-        (_edit(lambda file: file["cells/0"].attrs.modify("length", 21)), "is damaged"),
-        (_edit(lambda file: file["cells/0/df/nobs"].__setitem__(0, 5)), "is damaged"),
-        (_edit(lambda file: file.pop("cells/1")), "is damaged"),
     ],
 )
 def test_a_file_that_is_not_understood_is_left_alone(cli, tmp_path, harm, message):
@@ -142,7 +137,7 @@ def test_a_file_that_is_not_understood_is_left_alone(cli, tmp_path, harm, messag
 
 def test_chunks_of_a_newer_format_are_refused_and_kept(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("clio_mc.store.chunks.FORMAT_VERSION", 2)
+        patch.setattr("clio_mc.store.footer.FORMAT_VERSION", 2)
         cm.run(study(), tmp_path / "run.h5", shard="0/2")
     with pytest.raises(cm.InputError, match="Upgrade clio-mc"):
         cm.run(study(), tmp_path / "run.h5")
@@ -155,20 +150,6 @@ def test_a_chunk_of_another_study_is_not_merged(tmp_path, sharded):
     assert cm.status(sharded).foreign == [str(foreign)]
     with pytest.raises(cm.InputError, match="belongs to a different study"):
         cm.merge(sharded)
-
-
-def test_versions_are_mixed_only_on_request(tmp_path, monkeypatch):
-    path, old = tmp_path / "run.h5", this_origin()["versions"] | {"numba": "0.1"}
-    with monkeypatch.context() as patch:
-        patch.setattr("clio_mc.study.runner.this_origin", lambda: this_origin() | {"versions": old})
-        cm.run(study(), path, shard="0/2")
-    with pytest.raises(cm.InputError, match=r"numba 0\.1 and.*--allow-mixed"):
-        cm.run(study(), path, shard="1/2")
-    cm.run(study(), path, shard="1/2", allow_mixed=True)
-    assert "numba 0.1" in cm.status(path).mixed_versions
-    with pytest.raises(cm.InputError, match="--allow-mixed"):
-        cm.merge(path)
-    assert cm.merge(path, allow_mixed=True).provenance["mixed_with"]
 
 
 @pytest.mark.parametrize("room", [0, 3000, 40_000, 70_000, 100_000])

@@ -9,6 +9,7 @@ import h5py
 import numpy as np
 
 import clio_mc as cm
+from clio_mc.study.runner import Runner, Settings
 
 STUDY = """
 seed = 1
@@ -57,6 +58,12 @@ def study(**changes):
         "statistics": {"df": {"method": "adf", "lags": 0}},
     }
     return cm.Study(**table | changes)
+
+
+def simulated(changed, path):
+    runner = Runner(changed, path, Settings(workers=1))
+    assert runner.run()
+    return runner.simulated
 
 
 def write_study(folder, text=STUDY):

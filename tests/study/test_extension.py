@@ -3,16 +3,11 @@ import numpy as np
 import pytest
 
 import clio_mc as cm
-from clio_mc.study.runner import Runner, Settings
-from tests.study.runs import chunks, contents, study, write_study
+from clio_mc.store.source import Source
+from clio_mc.store.tree import Tree
+from tests.study.runs import chunks, contents, simulated, study, write_study
 
 DF, PLAIN = cm.ADF(lags=0), cm.ADF(lags=0, trend="n")
-
-
-def simulated(changed, path):
-    runner = Runner(changed, path, Settings(workers=1))
-    assert runner.run()
-    return runner.simulated
 
 
 @pytest.fixture
@@ -71,7 +66,10 @@ def test_keeping_more_outputs_simulates_again(tmp_path, path):
         ({"grid": {"length": [20]}}, "the cell length = 60"),
         ({"statistics": {"df": PLAIN}}, "its 'df' is"),
         ({"statistics": {"other": PLAIN}}, "the statistic 'df'"),
-        ({"process": cm.processes.RandomWalk(drift=1)}, "its process is"),
+        (
+            {"process": cm.processes.RandomWalk(drift=1)},
+            "its process is random_walk with drift = the default, not drift = ",
+        ),
         ({"keep": ["statistic"]}, "it keeps normalized_bias"),
     ],
 )
@@ -105,6 +103,67 @@ def test_an_extension_keeps_notes_links_and_permissions(path):
     with h5py.File(path) as file:
         assert (file.attrs["note"], list(file["mine/table"])) == ("checked", [1, 2])
         assert file.attrs["replications"] == 3001
+
+
+def test_cells_are_added_without_making_the_others_again(path, monkeypatch):
+    made, add = [], Tree.add_cell
+    monkeypatch.setattr(Tree, "add_cell", lambda *given: made.append(given[1]) or add(*given))
+    wider = study(grid={"length": [60, 30, 20, 40]})
+    cm.run(wider, path)
+    assert sorted(made) == [1, 3]
+    assert cm.status(path).merged
+    direct = cm.run(wider, path.with_name("direct.h5"))
+    assert contents(path) == contents(direct.path)
+    np.testing.assert_equal(cm.load(path).draws(length=20), direct.draws(length=20))
+
+
+def test_loading_reads_no_hdf5_and_only_the_draws_asked_for(path, monkeypatch):
+    read, rows = set(), Source.rows
+    monkeypatch.setattr(h5py, "File", None)
+    monkeypatch.setattr(Source, "rows", lambda *given: read.add(given[2]) or rows(*given))
+    cm.load(path).draws(length=60)
+    assert read == {1}
+
+
+def test_additions_of_every_kind_outlive_extensions(path):
+    with h5py.File(path, "r+", libver="latest") as file:
+        file.create_dataset("mine/growing", data=[1, 2], maxshape=(None,), compression="gzip")
+        file["dangling"], file["far"] = h5py.SoftLink("/no"), h5py.ExternalLink("none.h5", "/")
+        file["mine/long"] = h5py.SoftLink("/cells/1/df/statistic")
+        file["cells/1"].attrs["note"] = np.bytes_("the long one")
+        file["cells/1/df/squared"] = file["cells/1/df/statistic"][:] ** 2
+        file["cells/0/plot"] = [3]
+        file.attrs["big"], file.attrs["empty"] = np.arange(10**4), h5py.Empty("f")
+    before = cm.load(path).draws(length=60)["df"]["statistic"]
+    for lengths in ([60, 40, 20], [10, 20, 40, 60]):
+        cm.run(study(grid={"length": lengths}, statistics={"tau": DF}), path)
+        with h5py.File(path) as file:
+            assert (file["mine/growing"].maxshape, list(file["mine/growing"])) == ((None,), [1, 2])
+            assert file.get("dangling", getlink=True).path == "/no"
+            assert file.get("far", getlink=True).filename == "none.h5"
+            np.testing.assert_array_equal(file["mine/long"], before)
+            cell = file[f"cells/{lengths.index(60)}"]
+            assert cell.attrs["note"] == b"the long one"
+            np.testing.assert_array_equal(cell["tau/squared"], before**2)
+            assert list(file[f"cells/{lengths.index(20)}/plot"]) == [3]
+            assert (file.attrs["big"][-1], file.attrs["empty"].shape) == (9999, None)
+
+
+@pytest.mark.parametrize("shard", [None, "0/2"])
+@pytest.mark.parametrize(
+    "add",
+    [
+        lambda file: file.attrs.create("best", file["cells/0"].ref),
+        lambda file: file.create_dataset("a/b", data=[file["cells/0"].ref], dtype=h5py.ref_dtype),
+        lambda file: file.create_group("cells/0/plain"),
+    ],
+)
+def test_an_addition_that_would_be_lost_is_refused_before_any_work(path, add, shard):
+    with h5py.File(path, "r+") as file:
+        add(file)
+    with pytest.raises(cm.InputError, match="an addition of yours"):
+        cm.run(study(statistics={"df": DF, "plain": PLAIN}), path, shard=shard)
+    assert list(path.parent.iterdir()) == [path]
 
 
 def test_a_dry_run_measures_and_writes_nothing(cli, tmp_path, monkeypatch):
