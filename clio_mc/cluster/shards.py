@@ -1,5 +1,6 @@
 """Dividing a study among jobs that share nothing but a folder."""
 
+import math
 import os
 import re
 import zlib
@@ -40,7 +41,7 @@ def as_shard(given: Any, environment: Mapping[str, str] = os.environ) -> Shard:
 
 
 def _array_task(environment: Mapping[str, str], knows_total: bool) -> tuple[int, int]:
-    """The place of this task in its job array, and the array's size."""
+    """This task's shard, up to a multiple of the array's size; and that size."""
 
     def read(name: str, default: int = -1) -> int:
         value = environment.get(name, "").strip()
@@ -75,7 +76,9 @@ def _array_task(environment: Mapping[str, str], knows_total: bool) -> tuple[int,
             f"{scheduler} does not say how many shards this array stands for. "
             "Give --shard auto/N, where N is their number."
         )
-    return (task - first) // step, (last - first) // step + 1
+    total = (last - first) // step + 1
+    # A task that is run again by itself knows only its number, and must find the same shard.
+    return task - base if math.gcd(step, total) == 1 else (task - first) // step, total
 
 
 def share(costs: Sequence[float], replications: int, shard: Shard) -> list[Ranges]:

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 import clio_mc as cm
 from clio_mc.cluster.shards import Shard, as_shard, share
 from clio_mc.core import ranges
+from clio_mc.engine.cores import worker_count
 from tests.study.runs import chunks, contents, study, write_study
 
 
@@ -45,8 +47,9 @@ def slurm(task, first, last, count, step=1):
     [
         ("2/5", {}, (2, 5)),
         ("auto", slurm(2, 0, 3, 4), (2, 4)),
-        ("auto", slurm(4, 1, 4, 4), (3, 4)),
-        ("auto", slurm(20, 10, 30, 3, step=10), (1, 3)),
+        ("auto", slurm(4, 1, 4, 4), (0, 4)),
+        ("auto", slurm(20, 10, 30, 3, step=10), (2, 3)),
+        ("auto", slurm(2, 0, 6, 4, step=2), (1, 4)),
         ("auto/8", slurm(5, 1, 6, 3), (5, 8)),
         ("auto", {"SGE_TASK_ID": "1", "SGE_TASK_FIRST": "1", "SGE_TASK_LAST": "4"}, (0, 4)),
         ("auto", {"LSB_JOBINDEX": "4", "LSB_JOBINDEX_END": "4"}, (3, 4)),
@@ -72,6 +75,30 @@ def test_array_variables(text, environment, expected):
 def test_shards_that_make_no_sense(text, environment, message):
     with pytest.raises(cm.InputError, match=message):
         as_shard(text, environment)
+
+
+@pytest.mark.parametrize(("first", "step"), [(0, 1), (1, 1), (101, 1), (1, 3)])
+def test_a_task_that_is_run_again_alone_is_the_same_shard(first, step):
+    def grid_engine(task, first, last, _count, step=1):
+        values = {"ID": task + 1, "FIRST": first + 1, "LAST": last + 1, "STEPSIZE": step}
+        return {f"SGE_TASK_{name}": str(value) for name, value in values.items()}
+
+    tasks = range(first, first + 10 * step, step)
+    for scheduler in (slurm, grid_engine):
+        whole = [as_shard("auto", scheduler(task, first, tasks[-1], 10, step)) for task in tasks]
+        assert whole == [as_shard("auto/10", scheduler(task, task, task, 1)) for task in tasks]
+        assert sorted(whole) == [(number, 10) for number in range(10)]
+
+
+@pytest.mark.parametrize(
+    "name", ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NSLOTS", "NCPUS", "LSB_DJOB_NUMPROC"]
+)
+def test_a_job_takes_only_the_cores_that_it_was_granted(monkeypatch, name):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 128)
+    monkeypatch.setattr(os, "environ", {})
+    for granted, expected in (("3", 3), ("500", 128), ("", 128), ("0", 128), ("many", 128)):
+        os.environ[name] = granted
+        assert (worker_count(None), worker_count(7)) == (expected, 7)
 
 
 def test_another_split_and_duplicates_give_the_same_file(tmp_path, direct):

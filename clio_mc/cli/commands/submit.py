@@ -1,11 +1,10 @@
 """Submit a study to Slurm, as an array of shards and a merge that follows them.
 
-The same command submits again whichever shards have work left. Scripts and logs go in the
-folder RUN.h5.slurm.
+The same command submits again whichever shards have work left and are not still queued.
+Scripts and logs go in the folder RUN.h5.slurm.
 """
 
 import argparse
-import shlex
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -59,57 +58,26 @@ def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
 
 
 def execute(options: argparse.Namespace) -> None:
-    from clio_mc.cluster import shards, slurm
-    from clio_mc.core import ranges
-    from clio_mc.core.errors import InputError, located, whole_number
+    from clio_mc.core.errors import whole_number
     from clio_mc.core.limits import MAX_SHARDS
-    from clio_mc.store import chunks
-    from clio_mc.store.assembly import clear_if_empty
-    from clio_mc.store.durable import writing
+    from clio_mc.engine.progress import waiting
     from clio_mc.study.merging import output_path
     from clio_mc.study.runner import Runner, Settings
     from clio_mc.study.study import as_study
+    from clio_mc.study.submission import Submission
 
     total = whole_number("--shards", options.shards, 1, MAX_SHARDS)
-    study = as_study(options.study, options.replications)
     output = output_path(options.output or options.study.with_suffix(".h5")).absolute()
-    runner = Runner(study, output, Settings(allow_mixed=options.allow_mixed))
-    with runner.survey() as survey:
-        if survey.is_merged(runner.blueprint):
-            print(f"{output} is complete, so there is nothing to submit.")
-            return
-        runner.jobs(survey)
-        gaps = runner.work.by_cell(survey.missing(runner.blueprint))
-    stripes = shards.stripes(runner.work.costs, study.replications, total)
-    busy = {
-        shard
-        for shard, cell, start, stop in stripes
-        if ranges.intersection([(start, stop)], gaps[cell])
-    }
-
-    request = _request(options, output.stem)
-    mixed = ["--allow-mixed"] * options.allow_mixed
-    run_flags = ["--replications", str(study.replications), *mixed]
-    array = slurm.shard_array(options.study.absolute(), output, busy, total, request, run_flags)
-    merge = slurm.final_merge(output, request, mixed)
-    if options.dry_run:
-        if busy:
-            print(array.preview(), end="\n\n")
-        print(merge.preview("ARRAY_JOB_ID" if busy else None))
+    with waiting("Checking the study"):
+        study = as_study(options.study, options.replications)
+        runner = Runner(study, output, Settings(allow_mixed=options.allow_mixed))
+        request = _request(options, output.stem)
+        submission = Submission(runner, options.study.absolute(), total, request)
+    if not submission.is_needed:
+        print(f"{output} is complete, so there is nothing to submit.")
         return
-    with writing(output):
-        chunks.write_blueprint(survey.folder, runner.blueprint)  # For `status`, and the merge.
-    try:
-        job = array.submit() if busy else None
-    except InputError:
-        clear_if_empty(survey.folder)
-        raise
-    if job:
-        print(f"Submitted job {job}: {len(busy)} of {total} shards", flush=True)
-    with located("run `clio-mc merge` yourself once the shards are done"):
-        print(f"Submitted job {merge.submit(job)}: the merge")
-    print(f"Logs go to {array.path.parent}")
-    print(f"Follow the run with: clio-mc status {shlex.quote(str(output))}")
+    for line in submission.preview() if options.dry_run else submission.submit():
+        print(line, flush=True)
 
 
 def _request(options: argparse.Namespace, name: str) -> "Request":
