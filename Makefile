@@ -2,8 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 PYTEST = $(BIN)/pytest -n auto --dist loadfile
+TESTS ?= tests
+# Few enough to compile under emulation. They are compared with draws that x86-64 recorded.
+SOME_METHODS = tests/released tests/store/test_format.py tests/formulas/test_paths.py -k '$(strip \
+	format_1 or crc32 or users_functions or in_any_lane or 0-random_walk or 0-arma \
+	or 0-adf or 0-kpss or 0-zivot_andrews or 0-johansen or 0-local_whittle or 0-engle_granger)'
 
-.PHONY: run test lint test-slow test-rendered test-cluster test-bounds test-wheel benchmark
+.PHONY: run test lint test-slow test-rendered test-cluster test-bounds test-wheel
+.PHONY: test-arm test-newest benchmark
 
 run: $(VENV)/.core
 	$(BIN)/clio-mc reproduce
@@ -30,6 +36,12 @@ test-bounds: $(VENV)/.test
 
 test-wheel: $(BIN)/python
 	PYTHON=$(BIN)/python .ci/wheel
+
+test-arm: $(BIN)/python
+	PYTHON=$(BIN)/python .ci/python bookworm arm64 $(SOME_METHODS)
+
+test-newest: $(BIN)/python
+	PYTHON=$(BIN)/python .ci/python sid amd64 $(TESTS)
 
 benchmark: $(VENV)/.benchmark
 	$(BIN)/python -m experiments.benchmarks
