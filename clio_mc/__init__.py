@@ -9,7 +9,7 @@ from typing import Any as _Any
 
 from clio_mc.methods.catalogue import class_modules as _class_modules
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "InputError": "clio_mc.core.errors",
