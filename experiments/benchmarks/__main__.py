@@ -9,10 +9,12 @@ for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"
 
 def main() -> None:
     from clio_mc.typeset.document import as_markdown, as_text
-    from experiments.benchmarks import latency, overheads, peers, scaling, vectors
+    from experiments.benchmarks import latency, overheads, own_code, peers, scaling, vectors
 
     parts = {
         "peers": peers.measure,
+        "own-code": own_code.measure,
+        "compiling": own_code.compiling,
         "parallel": scaling.parallel,
         "growth": scaling.growth,
         "memory": scaling.memory,

@@ -12,7 +12,7 @@ from typing import Any
 import clio_mc as cm
 from clio_mc.typeset.document import Block, Heading, Table
 from experiments.benchmarks.jobs import JOBS, installed_peers
-from experiments.benchmarks.timing import Work, figure, in_new_process, microseconds
+from experiments.benchmarks.timing import Work, figure, in_new_process, microseconds, ratio
 
 _FIRST_FIT = """
 import time, numpy, clio_mc as cm
@@ -47,7 +47,7 @@ def single_fits() -> Iterator[Block]:
                 job.title,
                 figure(times["ours"]),
                 figure(times["peer"]),
-                f"{figure(times['peer'] / times['ours'])}×",
+                ratio(times["peer"], times["ours"]),
             ]
         )
     yield Heading("One fit, with no inference")

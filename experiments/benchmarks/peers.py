@@ -14,7 +14,7 @@ import clio_mc as cm
 from clio_mc.engine.simulator import Simulator
 from clio_mc.typeset.document import Block, Heading, Paragraph, Table
 from experiments.benchmarks.jobs import JOBS, Job, Peer, installed_peers
-from experiments.benchmarks.timing import Work, figure, microseconds, simulating
+from experiments.benchmarks.timing import Work, figure, microseconds, ratio, simulating
 
 _RNG = np.random.Generator(np.random.SFC64(0))  # NumPy's fastest
 _BATCH = 250  # keeps batched NumPy in cache
@@ -110,17 +110,10 @@ def measure(everyone: bool = True) -> Iterator[Block]:
             JOBS[name].title,
             figure(row["clio-mc"]),
             f"{row['random'] / row['clio-mc']:.0%}",
-            *(
-                f"{figure(row[peer])} ({figure(row[peer] / row['clio-mc'])}×)"
-                if peer in row
-                else ""
-                for peer in names
-            ),
+            *(ratio(row[peer], row["clio-mc"]) if peer in row else "" for peer in names),
         ]
         for name, row in times.items()
     ]
     yield Heading("Against peers")
-    yield Paragraph(
-        "Microseconds a replication on one core, and in brackets how many times clio-mc's that is."
-    )
-    yield Table(["Job", "clio-mc", "Random numbers", *names], rows)
+    yield Paragraph("One core. A peer's column has its time as a multiple of clio-mc's.")
+    yield Table(["Job", "clio-mc, µs", "Random numbers", *names], rows)

@@ -10,7 +10,14 @@ import clio_mc as cm
 from clio_kernels.driver import Pipeline
 from clio_mc.typeset.document import Block, Heading, Paragraph, Table
 from experiments.benchmarks.jobs import JOBS, Job
-from experiments.benchmarks.timing import Work, figure, in_new_process, microseconds, simulating
+from experiments.benchmarks.timing import (
+    Work,
+    figure,
+    in_new_process,
+    microseconds,
+    ratio,
+    simulating,
+)
 
 _STORED_RUN = """
 import pathlib, tempfile, time, clio_mc as cm
@@ -62,11 +69,11 @@ def parallel() -> Iterator[Block]:
                 str(n): simulating(job.process, job.method, job.length, n) for n in (1, 2)
             }
             contenders |= {"bare": _unmanaged(job), "stored": _storing(job, folder)}
-            times = microseconds(contenders, span=0.6, rounds=8)
-            gains = (f"{times['1'] / times[name]:.2f}×" for name in ("2", "bare"))
-            rows.append([job.title, *gains, f"{times['stored'] / times['1'] - 1:+.0%}"])
+            times = microseconds(contenders, span=0.6, rounds=7)
+            gains = (ratio(times["1"], times[name]) for name in ("2", "bare"))
+            rows.append([job.title, *gains, ratio(times["stored"], times["1"])])
     yield Heading("Workers and storage")
-    yield Table(["Job", "Two workers", "Two bare threads", "Time added by storing"], rows)
+    yield Table(["Job", "Two workers", "Two bare threads", "Time with storing"], rows)
 
 
 def growth() -> Iterator[Block]:
@@ -86,7 +93,7 @@ def growth() -> Iterator[Block]:
     for title, process, method, length in designs:
         times = microseconds({str(k): simulating(process, method, k * length) for k in (1, 10)})
         rows.append(
-            [title, figure(times["1"]), figure(times["10"]), f"{figure(times['10'] / times['1'])}×"]
+            [title, figure(times["1"]), figure(times["10"]), ratio(times["10"], times["1"])]
         )
     yield Heading("Ten times the length")
     yield Table(["Job", "µs", "µs at ten times the length", "Growth"], rows)

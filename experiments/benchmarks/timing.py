@@ -1,15 +1,35 @@
-"""Timing by the best of several interleaved rounds, which a noisy neighbour cannot flatter."""
+"""Timing in interleaved rounds. A ratio is taken within each round, so that a busy host slows both
+of its sides, and is given as the median of the rounds with their range.
+"""
 
+import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self
 
 import clio_mc as cm
 
 Work = Callable[[int], Any]
 """Does that many replications. It may return its own time in seconds, as a float."""
+
+
+class Timed(float):
+    """The median of some rounds."""
+
+    rounds: list[float]
+
+    def __new__(cls, rounds: Iterable[float]) -> Self:
+        self = super().__new__(cls, statistics.median(rounds := list(rounds)))
+        self.rounds = rounds
+        return self
+
+
+def ratio(above: Timed, below: Timed) -> str:
+    """As "76× (45-80)"."""
+    found = Timed(a / b for a, b in zip(above.rounds, below.rounds, strict=True))
+    return f"{figure(found)}× ({figure(min(found.rounds))}-{figure(max(found.rounds))})"
 
 
 def seconds(work: Work, count: int) -> float:
@@ -19,8 +39,8 @@ def seconds(work: Work, count: int) -> float:
 
 
 def microseconds(
-    contenders: Mapping[str, Work], span: float = 0.1, rounds: int = 12
-) -> dict[str, float]:
+    contenders: Mapping[str, Work], span: float = 0.1, rounds: int = 11
+) -> dict[str, Timed]:
     """Each contender's time a replication, over runs of about `span` seconds."""
     counts = {}
     for name, work in contenders.items():
@@ -29,11 +49,11 @@ def microseconds(
         while (taken := seconds(work, count)) < span / 8:
             count *= 4
         counts[name] = max(int(count * span / taken), 8)
-    best = dict.fromkeys(contenders, float("inf"))
+    times: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(rounds):
         for name, work in contenders.items():
-            best[name] = min(best[name], 1e6 * seconds(work, counts[name]) / counts[name])
-    return best
+            times[name].append(1e6 * seconds(work, counts[name]) / counts[name])
+    return {name: Timed(taken) for name, taken in times.items()}
 
 
 def simulating(process: Any, method: Any, length: int, workers: int = 1) -> Work:

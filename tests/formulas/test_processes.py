@@ -66,7 +66,7 @@ def test_the_path_changes_no_draw():
         return compiled(e, rho) + 0 * len(np.unique(e))
 
     def in_python(e, rho=0.5):
-        return compiled(e, rho) + 0 * len(repr(e))
+        return compiled(e, rho) + 0 * len(e.tobytes().hex())
 
     def across(e, rho=0.5):
         return compiled(e.T, rho).T
