@@ -108,7 +108,7 @@ NO_DRIFT = Check(
     "no drift, where the null has one",
     lambda s: s.drift <= drift_bar(s.series, s.length),
     (),
-    'Use trend="rc", or drift=False. A bootstrap would resample the estimated drift.',
+    'Use trend="rc", or johansen with drift=False. A bootstrap would resample the estimated drift.',
 )
 CURVATURE = Check("a quadratic trend", lambda s: _drifts(s, s.curvature))
 NO_CURVATURE = Check(

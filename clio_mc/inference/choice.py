@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from clio_mc.core.errors import InputError, unknown
+from clio_mc.core.plan import Arrays, Output
 from clio_mc.inference.bootstraps import chosen_scheme
 from clio_mc.inference.model import NullModel
 from clio_mc.inference.nulls import (
@@ -100,24 +102,40 @@ def _simulated(model: NullModel, sampling: Sampling) -> Choice:
                 f"The null is costly to simulate here, so it has only {count:,} draws. "
                 "Give a number of replications for more."
             )
-    return Choice("simulated", _drawn(model, nulls, sampling), notes + _caveats(nulls))
+    laws = _by_element(nulls, sampling) | standard_laws(model.tests)
+    return Choice("simulated", laws, notes + _caveats(nulls))
 
 
 def _bootstrapped(model: NullModel, scheme: str, sampling: Sampling) -> Choice:
     nulls = model.bootstrap(scheme)
     count = sampling.replications or min(_BOOTSTRAP_REPLICATIONS, *map(default_replications, nulls))
-    drawn = [simulated_laws(null, sampling._replace(replications=count)) for null in nulls]
-    laws: Laws = {name: [by_test[name] for by_test in drawn] for name in drawn[0]}
+    laws = _by_element(nulls, sampling._replace(replications=count))
     return Choice("bootstrap", standard_laws(model.tests) | laws, _caveats(nulls))
 
 
-def _drawn(model: NullModel, nulls: Sequence[Null], sampling: Sampling) -> Laws:
-    """Each test's standard law if it has one, else element i's under the i-th null."""
-    simulated = [simulated_laws(null, sampling) for null in nulls]
-    return {
-        test.name: [test.law] if test.law else [laws[test.name] for laws in simulated]
-        for test in model.tests
-    }
+def _by_element(nulls: Sequence[Null], sampling: Sampling) -> Laws:
+    """Element i's law is from the i-th null, or its own draws under the only one."""
+    if len(nulls) > 1:
+        drawn = [simulated_laws(null, sampling) for null in nulls]
+        return {name: [laws[name] for laws in drawn] for name in drawn[0]}
+    plan = nulls[0].plan
+    parts = {test.name: _elements(test) for test in plan.kept if test.tail}
+    scalars = [part for each in parts.values() for part in each]
+    added = [part for part in scalars if part.name not in parts]
+    keep = frozenset(part.name for part in scalars)
+    plan = replace(plan, outputs=[*plan.outputs, *added], keep=keep) if added else plan
+    laws = simulated_laws(nulls[0]._replace(plan=plan), sampling)
+    return {name: [laws[part.name] for part in each] for name, each in parts.items()}
+
+
+def _elements(test: Output) -> list[Output]:
+    def element(i: int) -> Output:
+        def derive(values: Arrays) -> Any:
+            return values[test.name].reshape(len(values[test.name]), -1)[:, i]
+
+        return Output(f"{test.name}[{i}]", tail=test.tail, derive=derive)
+
+    return [element(i) for i in range(math.prod(test.shape))] if test.shape else [test]
 
 
 def _caveats(nulls: Sequence[Null]) -> list[str]:

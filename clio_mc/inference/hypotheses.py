@@ -232,7 +232,7 @@ def _sieve_hypothesis(simulated: Simulated, about: Assumptions, allows: Allowanc
 
 
 def sieve_design(about: Assumptions, allows: Allowance, values: Floats | None) -> Sieve:
-    """With unit roots the sieve has the test's own lags, if those are fixed."""
+    """The sieve has the test's own lags, if those are fixed."""
     spans, size = spans_of(about, values), about.size
     length = int(np.diff(spans).min())
     # Not knowing the statistic, allow for a trend in the fit, but give the samples none without cause.
@@ -240,10 +240,10 @@ def sieve_design(about: Assumptions, allows: Allowance, values: Floats | None) -
     Layout.unlabelled(length, 1).require_length(max(terms, 1) + 2 * size + 4, "the bootstrap")
     schwert = int((4 if about.stationary or size > 1 else 12) * (length / 100) ** 0.25)
     most = max(min(schwert, (length - terms) // (5 * size) - 1), int(about.stationary))
-    if about.stationary:
-        fewest = 1
-    elif isinstance(allows.lags, int):
+    if isinstance(allows.lags, int):
         fewest = most = min(allows.lags, (length - terms - 3) // size - 2)
+    elif about.stationary:
+        fewest = 1
     else:
         fewest = 0
         most = most if allows.most is None else min(most, allows.most)

@@ -12,7 +12,8 @@ from clio_mc.core.options import Positive
 from clio_mc.core.plan import Plan
 from clio_mc.inference.bootstraps import chosen_scheme
 from clio_mc.inference.model import NullModel
-from clio_mc.inference.nested import Design, nested_plan
+from clio_mc.inference.nested import nested_plan
+from clio_mc.inference.nested_python import Design
 from clio_mc.methods.base import Method
 from clio_mc.results.result import Result
 

@@ -5,15 +5,19 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, overload
 
+import numpy as np
+
 from clio_mc.core import functions
 from clio_mc.core.errors import InputError, located, unknown, whole_number
 from clio_mc.core.laws import Tail
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.plan import Plan
 from clio_mc.engine.simulator import Simulator
+from clio_mc.engine.single import evaluate
 from clio_mc.formulas.definition import Definition
 from clio_mc.formulas.plans import Trial, walks
-from clio_mc.inference.hypotheses import Hypothesis
+from clio_mc.inference.hypotheses import Allowance, Hypothesis, unit_roots
+from clio_mc.inference.stated import like_process
 from clio_mc.methods.custom import Statistic
 from clio_mc.processes.base import Process, as_process
 
@@ -152,10 +156,30 @@ class Formula(Statistic):
         return (simulator.sample(i, 1)[0] for i in range(functions.TRIALS))
 
     def _null(self, layout: Layout) -> Hypothesis:
-        if self._setting("null") is None:
-            return super()._null(layout)
-        process = self._null_process(layout)
-        return Hypothesis(lambda: (process, repr(process)), nulls=super()._null(layout).nulls)
+        def make() -> Hypothesis:
+            lags = getattr(self, "lags", None)
+            allows = Allowance(self._invariant_terms(layout), lags if type(lags) is int else None)
+            if self._setting("null") is None:
+                return unit_roots(layout, allows)
+            return like_process(self._null_process(layout), layout, allows)
+
+        design = "null", self.arguments, self.tail, layout.length, layout.dimension
+        null: Hypothesis = self.function.target.remembered(design, make)
+        return null._replace(nulls=super()._null(layout).nulls)
+
+    def _invariant_terms(self, layout: Layout) -> int | None:
+        """How many of 1, t, t² leave the tests of a trial sample unchanged, if that can be tried."""
+        try:
+            plan, sample = self.plan(layout), next(iter(self._trials(layout)))
+            time = np.linspace(0, 1, layout.length)[:, None]
+            added = sample.std(axis=0) * np.sqrt(np.arange(2, layout.dimension + 2))
+            moved = [sample, *(sample + added * time**power for power in range(3))]
+            found = [evaluate(plan, y)[0] for y in moved]
+            tests = np.array([np.hstack([np.ravel(f[t.name]) for t in plan.tests]) for f in found])
+        except functions.FAILURES:
+            return None
+        is_same = np.isclose(tests[1:], tests[0], rtol=1e-7, atol=1e-10).all(axis=1)
+        return int(is_same.cumprod().sum()) if np.isfinite(tests[0]).all() else None
 
     def _null_process(self, layout: Layout) -> Process:
         process: Process = self._setting("null")

@@ -156,7 +156,12 @@ def test_explosive_estimates_are_noted():
         (cm.ADF(), 1, {"bootstrap": "wild"}, 'is not "bootstrap"'),
         (cm.ADF(), 1, {"inference": "bootstrap", "bootstrap": "seive"}, "Did you mean 'sieve'"),
         (cm.Johansen(), 2, {"inference": "bootstrap", "bootstrap": "sieve"}, "residual, wild"),
-        (cm.FMVAR(order=1, restrictions=[[1]]), 1, {"inference": "bootstrap"}, "has no bootstrap"),
+        (
+            cm.VARDiagnostics(test="doornik_hansen"),
+            1,
+            {"inference": "bootstrap"},
+            "has no bootstrap",
+        ),
         (cm.ADF(), 1, {"inference": "boot"}, "Did you mean 'bootstrap'"),
         (cm.ADF(), 1, {"inference": np.ones(2)}, "unknown inference"),
     ],

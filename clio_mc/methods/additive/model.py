@@ -11,6 +11,9 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, OneOrMore, Rows
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.engine.single import evaluate
+from clio_mc.inference.bootstraps import bootstrap_nulls
+from clio_mc.inference.checks import NO_DRIFT
 from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.inference.nulls import Null
 from clio_mc.methods.additive.terms import (
@@ -155,14 +158,31 @@ class AdditiveVECM(Restricted, VECM):
         return self._with_responses(layout, plan)
 
     def _null(self, layout: Layout) -> Hypothesis:
-        """Outliers and shifts leave Johansen's limits as they are."""
-        return (
-            super()
-            ._null(layout)
-            ._replace(
-                nulls=lambda values: self._nulls_by_rank(layout, values),
-                limits=lambda: {} if self.trends else johansen_of(self).null_model(layout).limits(),
-            )
+        """Outliers and shifts leave Johansen's limits as they are. No statistic depends on theta,
+        so the bootstrap resamples the corrected series.
+        """
+        plain, null = johansen_of(self), self._free_system(layout)
+        about = null.assumptions
+        assert about
+        steps = np.diff(term_table(self.additive_terms(layout), layout.length), prepend=0).T
+        others = about.regressors or (lambda values: values[:, :0])
+
+        def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
+            values = evaluate(self.plan(layout), data.values)[0]
+            corrected = self.corrected(data, values)
+            if not self.rank_tests:
+                return self._restricted_nulls(corrected, values, scheme)
+            return bootstrap_nulls(plain.hypothesis(layout), self.plan(layout), corrected, scheme)
+
+        return null._replace(
+            assumptions=about._replace(
+                checks=[*about.checks, *[NO_DRIFT] * (self.trend == "c" and self.rank_tests)],
+                regressors=lambda values: np.hstack([others(values), steps]),
+            ),
+            fitters=None,
+            bootstrap=bootstrap,
+            nulls=lambda values: self._nulls_by_rank(layout, values),
+            limits=lambda: {} if self.trends else plain.null_model(layout).limits(),
         )
 
     def _nulls_by_rank(self, layout: Layout, values: Floats | None) -> Sequence[Null]:

@@ -12,6 +12,7 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, Label, OneOrMore, Share
 from clio_mc.core.plan import Output, Plan, Status, count
 from clio_mc.engine.single import evaluate
+from clio_mc.inference.bootstraps import bootstrap_nulls
 from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.inference.nulls import Null
 from clio_mc.methods.additive.model import FIRST_TRACE, AdditiveVECM, johansen_of
@@ -128,8 +129,14 @@ class OutlierSearch(CointegratedVAR):
             data = None if values is None else Data(values, layout)
             return known.null_model(layout, data).simulated()
 
-        limits = johansen_of(self).null_model(layout).limits
-        return super()._null(layout)._replace(nulls=nulls, limits=limits)
+        def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
+            """From the model with the outliers found. Each sample is searched anew."""
+            model = self._report(data, evaluate(self.plan(layout), data.values)[0])["model"]
+            corrected = model.corrected(data, _fit(model, data).values)
+            ranks = johansen_of(model).hypothesis(layout)
+            return bootstrap_nulls(ranks, self.plan(layout), corrected, scheme)
+
+        return self._start(layout).hypothesis(layout)._replace(nulls=nulls, bootstrap=bootstrap)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         layout = data.layout

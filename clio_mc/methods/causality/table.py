@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from clio_kernels.causality.table import causality_table
-from clio_kernels.systems.fmvar import Hypothesis
+from clio_kernels.systems import fmvar
 from clio_mc.core.laws import chi_square, fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.checks import DRIFT
+from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.methods.smoothing import smoothing, smoothing_cost
 from clio_mc.methods.systems.fmvar import LevelsVAR
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression, autoregression_cost
@@ -41,7 +43,9 @@ class CausalityTable(LevelsVAR):
         ]
         spare = rows - size * order - POLYNOMIAL_TERMS[self.trend]
         by_variable = np.arange(size * order).reshape(order, size).T.ravel()
-        blocks = Hypothesis(np.eye(size * order)[by_variable, None], np.zeros(order), spare / order)
+        blocks = fmvar.Hypothesis(
+            np.eye(size * order)[by_variable, None], np.zeros(order), spare / order
+        )
         settings = smoothing(
             self.kernel, self.bandwidth, modified_rows, self.prewhiten, False, self.scale_free
         )
@@ -56,6 +60,19 @@ class CausalityTable(LevelsVAR):
         cost = 2 * autoregression_cost(length, size, order - 1) + 0.2 * size**4 * order**3
         cost += smoothing_cost(settings, rows, 2 * size)
         return Plan(causality_table.bind(*designs, blocks, settings), outputs, cost)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        """Each test has the VAR without its own block, as in `Granger`."""
+        everything = range(layout.dimension)
+        others = [[k for k in everything if k != i] for i in everything]
+        nulls = [
+            [Block([i], others[j]), Block(others[i], everything)]
+            for i in everything
+            for j in everything
+        ]
+        design = autoregression(layout.length, self.trend, self.order - 1, everything)
+        watched = [DRIFT] * (self.trend in ("n", "c"))
+        return restricted_system(layout, design, nulls, "without the block tested", watched)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         if "f_ols_pvalue" not in values:
@@ -82,7 +99,7 @@ class CausalityTable(LevelsVAR):
         names, plan = result.sample.layout.names, self.plan(result.sample.layout)
         for axes, test in zip(figure.subplots(1, 2, sharey=True), plan.tests, strict=True):
             assert test.law
-            pvalues = test.law.pvalue(result[test.name], "right")
+            pvalues = result.get(f"{test.name}_pvalue", test.law.pvalue(result[test.name], "right"))
             axes.imshow(pvalues, cmap="Blues_r", vmin=-0.15, vmax=0.15)
             for (i, j), pvalue in np.ndenumerate(pvalues):
                 axes.text(j, i, f"{pvalue:.2f}", ha="center", va="center")

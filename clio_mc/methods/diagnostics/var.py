@@ -9,6 +9,8 @@ from clio_mc.core.laws import StandardLaw, chi_square, fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Count, Positive
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.checks import VARIANCE
+from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.terms import autoregression_cost
 from clio_mc.results.labels import Axis, Labels, about
@@ -94,6 +96,19 @@ class VARDiagnostics(CointegratedVAR):
         cost += 0.1 * rows * width * (regressors + (size if self.test == "portmanteau" else width))
         bound = kernels.var_diagnostics.bind(design, rank, _TESTS[self.test], lags, laws.rao)
         return Plan(bound, [*outputs, count("nobs", rows)], cost)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        """Resampling keeps the residuals' law, and a random sign their size, so neither can
+        stand for a null about that.
+        """
+        if self.test == "doornik_hansen":
+            return super()._null(layout)
+        columns = self.endogenous(layout)
+        model = Block(columns, columns, len(columns) if self.rank is None else self.rank)
+        null = restricted_system(layout, self._design(layout), [[model]], "on these data")
+        if self.test.startswith("arch"):
+            return null.watching()._replace(schemes=("residual",))
+        return null.watching(VARIANCE)
 
     def _rows_needed(self, size: int, regressors: int, lags: int) -> int:
         return {

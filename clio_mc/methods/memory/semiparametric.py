@@ -1,6 +1,7 @@
 """Estimates of d from the lowest frequencies alone."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -9,10 +10,12 @@ from pydantic import Field
 from clio_kernels.linalg.fourier import chirp_tables, transform_cost
 from clio_kernels.memory.periodogram import Band, local_whittle, log_periodogram
 from clio_mc.core.laws import NORMAL
-from clio_mc.core.layout import Floats, Layout
+from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Share
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.hypotheses import Hypothesis, stationarity, unit_roots
+from clio_mc.inference.hypotheses import Allowance, Hypothesis, stationarity, unit_roots
+from clio_mc.inference.nulls import Null
+from clio_mc.inference.resampling import resampled
 from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.base import Method
 from clio_mc.methods.memory.arma import fourier_frequencies, log_gain, ordinates
@@ -72,14 +75,14 @@ class _LowFrequency(Method):
         return band(self.modified, "c" if self.modified else self.trend, rows, x, variance)
 
     def _null(self, layout: Layout) -> Hypothesis:
-        """Only a whole order of integration has a sieve. The limit is normal for d between -½
-        and ¾ (Robinson 1995; Velasco 1999), or 1 more if modified.
+        """The limit is normal for d between -½ and ¾ (Robinson 1995; Velasco 1999), or 1 more
+        if modified.
         """
         laws: Laws = {"statistic": [NORMAL]} if -0.5 < self.d0 - self.modified < 0.75 else {}
         words = f"Gaussian ARFIMA(0, {self.d0:g}, 0)"
         exact = Hypothesis(lambda: (ARFIMA(d=self.d0), words), limits=laws.copy)
         if self.d0 not in (0, 1):
-            return exact
+            return exact._replace(schemes=("sieve", "wild"), bootstrap=self._fractional_sieve)
         allows = self._allowance._replace(terms=2) if self.modified else self._allowance
         allows = allows if self.d0 else allows._replace(lags="window")
         whole = (unit_roots if self.d0 else stationarity)(layout, allows)
@@ -91,6 +94,21 @@ class _LowFrequency(Method):
             "m": about("frequencies used"),
             "se_asymptotic": about("the standard error behind the statistic"),
         }
+
+    def _fractional_sieve(self, data: Data, scheme: str) -> list[Null]:
+        """The sieve of (1 - L)^d0 y, integrated again."""
+        layout, y = data.layout, data.values[:, 0]
+        weights = np.cumprod([1.0, *(1 - (1 + self.d0) / np.arange(1, len(y)))])
+        basis = trend_basis("ct" if self.modified else self.trend, len(y))
+        x = np.column_stack([y - y[0] * bool(len(basis)), basis.T])
+        u, *terms = (np.convolve(weights, column)[: len(y)] for column in x.T)
+        u -= np.transpose(terms) @ np.linalg.lstsq(np.transpose(terms), u)[0] if terms else 0
+        fitters = stationarity(layout, Allowance(0)).fitters
+        assert fitters
+        short = fitters(None)[0].fit(u[:, None])
+        ar = -np.convolve(weights, [1, *-short.ar.ravel()])[1 : len(y), None, None]
+        words = f"the {scheme} bootstrap of ARFIMA({len(short.ar)}, {self.d0:g}, 0)"
+        return [Null(resampled(replace(short, ar=ar), scheme), self.plan(layout), len(y), words)]
 
     def _plot(self, result: Result, figure: Any) -> None:
         x = np.diff(result.sample.values[:, 0], int(self.modified))

@@ -9,11 +9,14 @@ from clio_mc.core.laws import StandardLaw, fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Label
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system, stationarity
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import panels_over_time, series_name
-from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, polynomial, trend_basis
+from clio_mc.methods.terms import POLYNOMIAL_TERMS, Trend, autoregression, polynomial, trend_basis
 from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
+
+_SHORTEST = 12  # for a bootstrap
 
 
 class StaticRegression(Method):
@@ -59,6 +62,20 @@ class StaticRegression(Method):
             self._columns(layout), basis, projector, (projector**2).sum(axis=1)
         )
         return Plan(compute, outputs, 30 + 0.06 * length * (size + 2) * (size + 6))
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        """The dependent variable follows its own past, and the regressors are held fixed."""
+        *others, last = self._columns(layout)
+        trend, length = self.trend, layout.length
+        if length < _SHORTEST:
+            return super()._null(layout)
+        design = autoregression(length, trend, 1 + (length >= 100), [last])
+        null = restricted_system(
+            layout, design, [[Block([last], [last])]], "for the dependent variable alone"
+        )
+        errors = stationarity(layout, self._allowance).assumptions
+        assert errors
+        return null._replace(assumptions=errors._replace(columns=(last, *others)))
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         names = [data.layout.names[i] for i in self._columns(data.layout)[:-1]]

@@ -13,6 +13,9 @@ from clio_mc.core.laws import StandardLaw, chi_square
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import OneOrMore, Rows
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference import hypotheses
+from clio_mc.inference.bootstraps import bootstrap_nulls
+from clio_mc.inference.nulls import Null
 from clio_mc.methods.cointegration.static import polynomial_terms, term_names
 from clio_mc.methods.smoothing import Bandwidth, JointlySmoothed, Kernel, smoothing, smoothing_cost
 from clio_mc.methods.systems.model import require_rows
@@ -125,6 +128,24 @@ class FMVAR(LevelsVAR):
             count("nobs", rows),
         ]
         return Plan(bound, outputs, cost)
+
+    def _null(self, layout: Layout) -> hypotheses.Hypothesis:
+        """The bootstrap tests that R f is what it is in the VAR resampled."""
+        everything = range(layout.dimension)
+        design = autoregression(layout.length, self.trend, self.order - 1, everything)
+        model = [[hypotheses.Block(everything, everything)]]
+        free = hypotheses.restricted_system(layout, design, model, "with BIC's rank")
+
+        def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
+            assert free.fitters
+            fitted = free.fitters(None)[0].fit(data.values).ar
+            ar = np.pad(fitted, [(0, self.order - len(fitted)), (0, 0), (0, 0)])
+            tails = ar[::-1].cumsum(axis=0)[::-1]
+            targets = np.array(self.restrictions) @ np.hstack([*-tails[1:], tails[0]]).ravel()
+            plan = self.with_options(targets=targets.tolist()).plan(layout)
+            return bootstrap_nulls(free, plan, data, scheme)
+
+        return free._replace(bootstrap=bootstrap)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         names = data.layout.names

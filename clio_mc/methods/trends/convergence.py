@@ -16,7 +16,7 @@ from clio_mc.core.options import Label, OneOrMore, Rows
 from clio_mc.core.plan import Output, Plan, Status, count
 from clio_mc.data.roles import Cast, as_units
 from clio_mc.engine.single import evaluate
-from clio_mc.inference.hypotheses import Hypothesis, walks
+from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import resampled
 from clio_mc.methods.additive.model import TYPICAL_TURNS, AdditiveVECM
@@ -112,21 +112,27 @@ class SystemConvergence(VARMethod):
         return model, corrections(table, basis, model.design, method.deterministic_terms(layout)[2])
 
     def _null(self, layout: Layout) -> Hypothesis:
-        return Hypothesis(
-            walks(layout.dimension), schemes=("residual", "wild"), bootstrap=self._bootstrap
+        known = self.model_dump(include={"order", "trend", "impulse", "outliers"})
+        system = AdditiveVECM(**known, shifts=self._shifts(layout), rank=0, rank_tests=False)
+        return system.hypothesis(layout)._replace(
+            bootstrap=self._bootstrap, nulls=None, limits=None
         )
+
+    def _shifts(self, layout: Layout) -> tuple[str, ...]:
+        if self.break_period is None:
+            return ()
+        return (layout.period(layout.row(self.break_period) + 1),)
 
     def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
         """The dynamics and growth estimated under conditional convergence, with the gaps
         centred on zero. Both hypotheses then hold, and either way the estimates are consistent.
         """
         layout, size = data.layout, data.layout.dimension
-        dated = [] if self.break_period is None else [layout.row(self.break_period) + 1]
         method = AdditiveVECM(
             **self.model_dump(include={"order", "impulse", "outliers"}),
             rank=size - 1,
             H=_gaps(size),
-            shifts=tuple(map(layout.period, dated)),
+            shifts=self._shifts(layout),
             rank_tests=False,
         )
         values, status = evaluate(method.plan(layout), data.values)

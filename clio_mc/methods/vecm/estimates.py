@@ -14,7 +14,9 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, OneOrMore
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.engine.single import evaluate
-from clio_mc.inference.hypotheses import Hypothesis, walks
+from clio_mc.inference.bootstraps import with_fixed
+from clio_mc.inference.checks import STRONG_DYNAMICS
+from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import resampled
 from clio_mc.methods.vecm.dynamics import DEFAULT_HORIZON, Dynamics, Shocks, derived
@@ -81,6 +83,20 @@ class VECM(KnownRank):
 
     def _tests(self, df: int) -> list[Output]:
         return []
+
+    def _free_system(self, layout: Layout) -> Hypothesis:
+        columns = self.endogenous(layout)
+        model = [[Block(columns, columns)]]
+        return restricted_system(layout, self._design(layout), model, "", [STRONG_DYNAMICS])
+
+    def _restricted_nulls(self, data: Data, values: dict[str, Any], scheme: str) -> list[Null]:
+        """From the restricted estimates (Cavaliere, Nielsen and Rahbek 2015)."""
+        layout, model = data.layout, Fitted(self, data, values).for_resampling()
+        plan = self.with_options(horizon=None).plan(layout)
+        process = resampled(with_fixed(model, data.values, self.endogenous(layout)), scheme)
+        words = f"the {scheme} bootstrap of the restricted model"
+        caveat = model.explosion("under the restrictions")
+        return [Null(process, plan, layout.length, words, caveat=caveat)]
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         fitted = Fitted(self, data, values)
@@ -156,29 +172,10 @@ class VECMRestriction(Restricted, VECM):
         return super()._plan(layout, fixed)
 
     def _null(self, layout: Layout) -> Hypothesis:
-        return Hypothesis(
-            walks(layout.dimension), schemes=("residual", "wild"), bootstrap=self._bootstrap
-        )
+        def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
+            return self._restricted_nulls(data, evaluate(self.plan(layout), data.values)[0], scheme)
 
-    def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
-        """From the restricted estimates (Cavaliere, Nielsen and Rahbek 2015)."""
-        layout, values = data.layout, evaluate(self.plan(data.layout), data.values)[0]
-        fitted = Fitted(self, data, values)
-        fixed = data.values[:, layout.variables(self.exog)].T
-        plan = self.with_options(exog=(), horizon=None)._plan(
-            layout.with_dimension(fitted.dynamics.size), fixed
-        )
-        model, words = fitted.for_resampling(), f"the {scheme} bootstrap of the restricted model"
-        caveat = model.explosion("under the restrictions")
-        return [
-            Null(
-                resampled(model, scheme),
-                plan.keeping(["statistic"]),
-                layout.length,
-                words,
-                caveat=caveat,
-            )
-        ]
+        return self._free_system(layout)._replace(fitters=None, bootstrap=bootstrap)
 
     def _tests(self, df: int) -> list[Output]:
         test = Output("statistic", tail="right", law=chi_square(df)) if df else Output("statistic")

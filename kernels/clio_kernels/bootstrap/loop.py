@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from clio_kernels.bootstrap.calls import as_words, call, wire
-from clio_kernels.bootstrap.model import Shape, model_in, resample
+from clio_kernels.bootstrap.calls import as_words, call, reshaped, wire
+from clio_kernels.bootstrap.model import Model, Shape, model_in, resample
 from clio_kernels.compiler import inline, kernel, primitive
 from clio_kernels.lanes import (
     Cube,
@@ -14,13 +14,14 @@ from clio_kernels.lanes import (
     Mask,
     Matrix,
     Vector,
+    Words,
     Workspace,
     any_lane,
     broadcast,
     to_bits,
     where,
 )
-from clio_kernels.random.streams import GOLDEN, STATE_WORDS, Stream, mix
+from clio_kernels.random.streams import GOLDEN, STATE_WORDS, mix
 
 LEFT, BOTH, RIGHT = -1, 0, 1
 
@@ -48,29 +49,24 @@ class Draws(NamedTuple):
 def bootstrap(
     series: Matrix, out: Vector, work: Workspace, test: Test, nulls: Nulls, draws: Draws
 ) -> None:
-    """out: the test's own values; then for each statistic judged, its p-value or its one draw.
+    """out: for each statistic judged, its p-value or its one draw; then the test's own values.
 
     Draws that fail are left out. If most do, so does the replication.
     """
     (size, length), shape, judged = series.shape, nulls.shape, nulls.judged
-    observed, results = out[: test.size], out[test.size :]
+    results, observed = out[: len(judged)], out[len(judged) :]
     call(wire(test.callee, series, observed, work), work)
     sample, drawn = work.empty((size, length)), work.empty(test.size)
-    fitted = work.empty(size * (shape.order * shape.unit + 2 * length - shape.first))
-    model, chance = model_in(fitted, shape, size, length), work.empty(length - shape.first)
-    statistic, stream = wire(test.callee, sample, drawn, work), as_words(work.empty(STATE_WORDS))
+    statistic, digest = wire(test.callee, sample, drawn, work), _digest(series)
     results[:], going = 0.0, _succeeded(observed, test)
     failed = going & ~going
     for null in range(len(nulls.fitters)):
         if not any_lane(going):
             break
-        call(wire(nulls.fitters[null], series, fitted, work), work)
-        if not draws.wild:
-            _centre(model.residuals)
-        _seed(stream, series, null)
-        ar, successes = _without_idle_lags(model.ar), broadcast(0.0)
-        for _ in range(max(draws.number, 1)):
-            resample(stream, sample, ar, model.forcing, model.residuals, draws.wild, chance)
+        mark, successes = work.mark(), broadcast(0.0)
+        model = _fit(series, nulls.fitters[null], shape, draws.wild, work)
+        for draw in range(max(draws.number, 1)):
+            _draw(digest, null, draw, model, draws.wild, sample, work)
             call(statistic, work)
             one = where(_succeeded(drawn, test), 1.0, 0.0)
             successes += one
@@ -85,22 +81,64 @@ def bootstrap(
             if judged[k, 2] == null and draws.number:
                 leading = results[k] = (1.0 + results[k]) / (1.0 + successes)
         going &= leading <= draws.level
+        work.release(mark)
     for k in range(test.size):
         observed[k] = where(failed, math.nan, observed[k])
 
 
+@kernel
+def resamples(
+    series: Matrix,
+    out: Vector,
+    work: Workspace,
+    fitter: Integers,
+    shape: Shape,
+    null: int,
+    wild: bool,
+    first: int,
+) -> None:
+    """out: the samples that `bootstrap` draws, from number `first` on, as (draw, variable, time)."""
+    size, length = series.shape
+    model, digest = _fit(series, fitter, shape, wild, work), _digest(series)
+    samples = reshaped(out, (len(out) // (size * length), size, length))
+    for draw in range(len(samples)):
+        _draw(digest, null, first + draw, model, wild, samples[draw], work)
+
+
 @primitive
-def _seed(stream: Stream, series: Matrix, null: int) -> None:
-    """From the sample itself, so that nothing else can change its draws. Only the leading 32 bits
+def _fit(series: Matrix, fitter: Integers, shape: Shape, wild: bool, work: Workspace) -> Model:
+    size, length = series.shape
+    fitted = work.empty(size * (shape.order * shape.unit + 2 * length - shape.first))
+    call(wire(fitter, series, fitted, work), work)
+    model = model_in(fitted, shape, size, length)
+    if not wild:
+        _centre(model.residuals)
+    return Model(_without_idle_lags(model.ar), model.forcing, model.residuals)
+
+
+@primitive
+def _digest(series: Matrix) -> Words:
+    """A sample seeds its own draws, so that nothing else can change them. Only the leading 32 bits
     of each difference count, since the last ones may differ between processors.
     """
-    digest = to_bits(0.0) + null
+    digest = to_bits(0.0)
     for i in range(len(series)):
         for t in range(1, series.shape[1]):
             digest = mix(digest + GOLDEN + (to_bits(series[i, t] - series[i, t - 1]) >> 32))
+    return digest
+
+
+@primitive
+def _draw(
+    digest: Words, null: int, draw: int, model: Model, wild: bool, sample: Matrix, work: Workspace
+) -> None:
+    mark, seed = work.mark(), mix(digest + ((null << 32) + draw))
+    stream, chance = as_words(work.empty(STATE_WORDS)), work.empty(model.residuals.shape[1])
     for i in range(STATE_WORDS):
-        digest += GOLDEN
-        stream[i] = mix(digest)
+        seed += GOLDEN
+        stream[i] = mix(seed)
+    resample(stream, sample, model.ar, model.forcing, model.residuals, wild, chance)
+    work.release(mark)
 
 
 @inline

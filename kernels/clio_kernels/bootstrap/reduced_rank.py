@@ -110,7 +110,10 @@ def _fit_block(
         for lag in range(lags):
             _differences(y[variables[j], first - 2 - lag :], x[lags_at + lag * width + j])
     for i in range(size):
-        _differences(y[equations[i], first - 1 :], x[last + i])
+        x[last + i] = y[equations[i], first:]
+        for j in range(width):
+            if variables[j] == equations[i]:  # An equation without its own past is in levels.
+                _differences(y[equations[i], first - 1 :], x[last + i])
     factor = factor_of(x, work)
     criterion = _reduce(factor, tied_at, last, rank, rows, work)
     better = criterion < best
