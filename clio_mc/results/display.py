@@ -59,7 +59,8 @@ def _words(result: Labelled) -> tuple[list[str], list[tuple[str, str]], list[str
     contents = result.contents
     method, layout = contents.method, contents.sample.layout
     span = f"{layout.period(0)} to {layout.period(layout.length - 1)}"
-    names = textwrap.shorten(", ".join(layout.names), 60, placeholder=" ...")
+    names = textwrap.shorten(", ".join(layout.variable_names), 60, placeholder=" ...")
+    names += f" of {len(layout.units)} units" * (len(layout.units) > 1)
     heading = [
         method.title,
         f"{textwrap.shorten(repr(method), 160)} on {names}, {span} ({layout.length} values)",

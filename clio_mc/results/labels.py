@@ -19,6 +19,7 @@ class About(NamedTuple):
     se: str = ""  # the key of its standard errors, if that is not its own with "_se"
     transposed: bool = False  # in print, since it is wider than it is tall
     printed: bool = True  # or else only named, as anything long or dated is
+    excerpt: bool = False  # printed in a few of its rows, though it is long
     repeats: bool = False  # what others show, so that it is not even named
 
 

@@ -1,5 +1,6 @@
 """A result as captioned tables: its tests, estimates, other arrays and single values."""
 
+import itertools
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from clio_mc.results.labelled import Labelled, Test, is_table
 from clio_mc.results.labels import PERIOD
 from clio_mc.typeset.document import Table
 
-_MOST_ROWS = 40
+_MOST_ROWS, _EXCERPT_ROWS = 40, 6
 _ESTIMATE = ["estimate", "std. error", "t-ratio"]
 
 
@@ -40,6 +41,7 @@ def sections(result: Labelled) -> Iterator[Section]:
     yield from _estimates(result, estimates)
     yield from _arrays(result, [name for name in arrays if name not in estimates])
     yield from (Section(_caption(result, name), _records(left[name])) for name in tables)
+    yield from (_matrix(result, name) for name in long if result.about(name).excerpt)
     if single := [name for name in short if name not in (*estimates, *arrays, *tables)]:
         rows = [[name, _single(left[name]), result.about(name).words] for name in single]
         yield Section("", Table([], rows, 3))
@@ -145,10 +147,17 @@ def _arrays(result: Labelled, names: Sequence[str]) -> Iterator[Section]:
 
 def _matrix(result: Labelled, name: str) -> Section:
     axes, values, se = result.axes(name), result.values[name], result.se_key(name)
+    errors = result.errors(name)
+    if result.about(name).excerpt:  # Evenly spaced rows, and a column for each of the rest.
+        (down, labels), *others = axes
+        kept = np.unique(np.linspace(0, len(labels) - 1, _EXCERPT_ROWS).round().astype(int))
+        places = [", ".join(map(str, x)) for x in itertools.product(*(xs for _, xs in others))]
+        axes = [(down, [labels[i] for i in kept]), (", ".join(axis for axis, _ in others), places)]
+        values, errors = (array[kept].reshape(len(kept), -1) for array in (values, errors))
     cells, width = _numbers(values), -1
     if se:  # A fixed element has none. Padding keeps the estimates in line.
-        cells, errors = _numbers([values, result.errors(name)])
-        errors = np.where(np.nan_to_num(result.errors(name)) == 0, "", "(" + errors + ")")
+        cells, texts = _numbers([values, errors])
+        errors = np.where(np.nan_to_num(errors) == 0, "", "(" + texts + ")")
         width = max(map(len, errors.flat))
         cells = cells + np.vectorize(lambda text: " " + text.ljust(width), [object])(errors)
     if result.about(name).transposed:

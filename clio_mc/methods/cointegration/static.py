@@ -71,7 +71,8 @@ class CointegratingRegression(Method):
         return {
             **super()._labels(result),
             "coefficients": about(
-                f"regression of {result.sample.layout.names[0]}",
+                f"regression of {result.sample.layout.names[0]}"
+                + "; for valid standard errors, use fmols" * ("se" not in result),
                 Axis("regressor", result.regressors),
                 se="se",
             ),

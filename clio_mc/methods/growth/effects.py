@@ -104,7 +104,12 @@ class GrowthEffects(GrowthMethod):
         effects, t, quasi = (values[key] for key in ("mean_effects", "t_ratios", "quasi_t_ratios"))
         table = [
             {"term": term, "estimator": name}
-            | {"effect": effects[e, i], "t": t[e, i], "quasi_t": quasi[e, i]}
+            | {
+                "effect": effects[e, i],
+                "se": effects[e, i] / t[e, i],
+                "t": t[e, i],
+                "quasi_t": quasi[e, i],
+            }
             for i, term in enumerate(report["terms"])
             for e, name in enumerate(ESTIMATORS)
         ]

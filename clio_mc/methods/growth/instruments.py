@@ -126,7 +126,9 @@ class GrowthIV(GrowthMethod):
         blocks = self._complete(data)
         names = [blocks.variables[i + 1] for i in self._endogenous(blocks)]
         rows = zip(blocks.terms, values["mean_effects"], values["t_ratios"], strict=True)
-        table = [{"term": term, "effect": effect, "t": t} for term, effect, t in rows]
+        table = [
+            {"term": term, "effect": effect, "se": effect / t, "t": t} for term, effect, t in rows
+        ]
         return super()._report(data, values) | {"instrumented": names, "table": table}
 
     def _labels(self, result: Result) -> Labels:

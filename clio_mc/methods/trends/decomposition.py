@@ -50,7 +50,11 @@ class PermanentTransitory(Restricted):
         impulses = {f"impulse {layout.period(t)}": time == t for t in range(row, row + self.order)}
         return {name: 1.0 * term for name, term in {"step": time >= row, **impulses}.items()}
 
-    def _plan(self, layout: Layout) -> Plan:
+    def _plan_for(self, data: Data) -> Plan:
+        self.plan(data.layout)
+        return self._plan(data.layout, with_errors=True)
+
+    def _plan(self, layout: Layout, with_errors: bool = False) -> Plan:
         size = len(self.endogenous(layout))
         if not 0 < self.rank < size:
             raise InputError(
@@ -58,7 +62,8 @@ class PermanentTransitory(Restricted):
                 f"{size}, but the rank is {self.rank}. Change it."
             )
         restrictions = self.resolved_restrictions(layout)
-        reporting = restrictions.reporting._replace(precision=False)
+        reporting = restrictions.reporting
+        reporting = reporting._replace(precision=reporting.precision and with_errors)
         restrictions = restrictions._replace(reporting=reporting)
         shares = [
             Output(
@@ -90,6 +95,7 @@ class PermanentTransitory(Restricted):
         permanent, transitory = (
             np.pad(part, before) for part in components(fitted.dynamics, fitted.residuals)
         )
+        alpha_basis = self.resolved_restrictions(data.layout).subspaces.alpha
         responses = typical_responses(fitted.dynamics, self.horizon)
         return break_report(self.break_period, data.layout) | {
             "permanent_responses": responses[0],
@@ -98,6 +104,7 @@ class PermanentTransitory(Restricted):
             "transitory": transitory,
             "baseline": fitted.y - permanent - transitory,
             "residuals": fitted.residuals,
+            "gamma_se": fitted.report(alpha_basis)["gamma_se"],
         }
 
     def _labels(self, result: Result) -> Labels:

@@ -79,8 +79,10 @@ class RecursiveVECM(Restricted):
 
     def _labels(self, result: Result) -> Labels:
         period = Axis("period", result.periods)
+        estimates = self._estimate_labels(result.sample.layout, period)
         return {
-            **self._estimate_labels(result.sample.layout, period),
+            **estimates,
+            **{name: estimates[name]._replace(excerpt=True) for name in ("beta", "alpha")},
             "lr": about("likelihood ratio of the restrictions", period),
             "min_nobs": about("observations in the shortest sample"),
         }

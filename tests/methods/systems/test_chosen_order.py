@@ -70,7 +70,7 @@ def test_a_simulation_needs_a_number():
     with pytest.raises(cm.InputError, match="In a simulation give a number"):
         cm.simulate(
             cm.processes.RandomWalk(dimension=2),
-            cm.Johansen(order="aic"),
+            {"j": cm.Johansen(order="aic")},
             length=50,
             replications=8,
         )
