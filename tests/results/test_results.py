@@ -164,3 +164,10 @@ def test_the_list_is_grouped_by_subject(cli):
     heading = {line.split()[0]: group[0] for group in groups[:-2] for line in group[1:]}
     assert heading["adf"] == heading["kpss"] != heading["vecm"]
     assert "unit root" in heading["adf"]
+
+
+def test_the_command_line_chooses_the_figure(cli, tmp_path):
+    command = ["test", "engle_granger", "denmark", "--replications", 99, "--figure", "null"]
+    assert cli(*command, "--plot", tmp_path / "null.svg")[0] == 0
+    assert "5% critical value" in (tmp_path / "null.svg").read_text(encoding="utf-8")
+    assert "--plot" in cli(*command)[2]

@@ -15,11 +15,16 @@ def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print the result as JSON")
     output.add_argument("--plot", metavar="FILE", help="save its figure as .png, .pdf or .svg")
+    output.add_argument(
+        "--figure", metavar="NAME", help="what to plot instead: an array's name, or null"
+    )
     output.add_argument("--graph", metavar="FILE", help="save its graph as .dot or .graphml")
 
 
 def execute(options: argparse.Namespace) -> None:
     method = flags.chosen_method(options)
+    if options.figure and not options.plot:
+        raise InputError("--figure chooses what to draw. Name its file with --plot.")
     figure_format = options.plot and _figure_format(options.plot)
     series = sample_flags.series(options, (options.plot, options.graph))
     result = method.fit(series, **sample_flags.fitting(options))
@@ -27,7 +32,7 @@ def execute(options: argparse.Namespace) -> None:
     if figure_format:
         import matplotlib.pyplot as plt
 
-        figure = result.plot()
+        figure = result.plot(options.figure)
         figure.savefig(options.plot, format=figure_format, dpi=150)
         plt.close(figure)
     if options.graph:

@@ -139,7 +139,7 @@ class PairwiseConvergence(Search):
             "statistic": about("unit root"),
             "trend_t": about("no trend"),
             "equality": about("no gap"),
-            "trend_slope": about("of the gap, per period"),
+            "trend_slope": about("of the gap per period, as the test's regression implies"),
         }
 
     def _plot(self, result: Result, figure: Any) -> None:

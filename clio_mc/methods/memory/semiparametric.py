@@ -47,6 +47,8 @@ def plot_periodogram(result: Result, figure: Any, x: Floats, fitted: Floats) -> 
     axes.loglog(frequencies[: len(fitted)], fitted, label=f"d = {result.d:.3f} ({result.se:.3f})")
     of = "" if len(x) == result.sample.layout.length else " of the differences"
     axes.set(title=result.method.title, xlabel="frequency (radians)", ylabel=f"periodogram{of}")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(lambda x, _: f"{x:g}" * (f"{x:.0e}"[0] == "3"))
     axes.legend(frameon=False)
 
 
