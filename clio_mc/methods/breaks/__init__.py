@@ -1,4 +1,4 @@
-"""Unit-root tests that allow for breaks in the trend."""
+"""Unit-root tests that allow for breaks in the trend, and tests for the breaks themselves."""
 
 METHODS = {
     "perron": "perron.Perron",
@@ -6,4 +6,5 @@ METHODS = {
     "lumsdaine_papell": "zivot_andrews.LumsdainePapell",
     "lee_strazicich": "lee_strazicich.LeeStrazicich",
     "pairwise_convergence": "convergence.PairwiseConvergence",
+    "bai_perron": "bai_perron.BaiPerron",
 }

@@ -4,6 +4,7 @@ METHODS = {
     "engle_granger": "engle_granger.EngleGranger",
     "error_correction": "engle_granger.ErrorCorrection",
     "phillips_ouliaris": "phillips_ouliaris.PhillipsOuliaris",
+    "gregory_hansen": "gregory_hansen.GregoryHansen",
     "fmols": "fmols.FMOLS",
     "hansen_lc": "fmols.HansenLc",
     "park": "fmols.Park",

@@ -1,4 +1,4 @@
-"""Tests for a unit root, and for stationarity, in a panel of (time, unit)."""
+"""Tests for unit roots, stationarity, dependence and error correction in a panel."""
 
 METHODS = {
     "llc": "pooled.LevinLinChu",
@@ -7,4 +7,7 @@ METHODS = {
     "fisher": "averaged.FisherADF",
     "fisher_pp": "averaged.FisherPP",
     "hadri": "hadri.Hadri",
+    "cips": "cips.CIPS",
+    "cross_dependence": "dependence.CrossDependence",
+    "westerlund": "westerlund.Westerlund",
 }
