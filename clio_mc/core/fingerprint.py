@@ -82,7 +82,7 @@ class Fingerprint:
             # Python 3.11 does not resolve the names of a call's keywords by itself.
             steps = tuple(
                 (s.opname, value.co_consts[s.arg or 0] if s.opcode in dis.hasconst else s.argval)
-                for s in dis.get_instructions(value)
+                for s in _instructions(value)
             )
             counts = value.co_argcount, value.co_kwonlyargcount
             return " ".join(value.co_varnames), counts, value.co_exceptiontable, steps
@@ -195,8 +195,13 @@ def _closure(function: FunctionType) -> dict[str, Any]:
     return found
 
 
+@functools.lru_cache(maxsize=1024)
+def _instructions(code: CodeType) -> tuple[dis.Instruction, ...]:
+    return tuple(dis.get_instructions(code))
+
+
 def _steps(code: CodeType) -> Iterator[dis.Instruction]:
-    for step in dis.get_instructions(code):
+    for step in _instructions(code):
         yield step
         if isinstance(step.argval, CodeType):
             yield from _steps(step.argval)

@@ -138,6 +138,13 @@ class Simulator:
         """The data of some replications, as (replication, time, variable)."""
         return self._draw(first, count, _raise)[0]
 
+    def samples(self, stop: int) -> Iterator[Floats]:
+        """The data of the replications before `stop`, as they are asked for, less any that fail."""
+        step = WIDTH if isinstance(self._source, Bound) else 1
+        for first in range(0, stop, step):
+            data, drawn = self._draw(first, min(step, stop - first), lambda *_: None)
+            yield from data[drawn]
+
     def _batches(self, start: int, stop: int) -> Iterator[tuple[int, int]]:
         values = sum(plan.size for plan in self.plans.values())
         if not self.is_compiled:

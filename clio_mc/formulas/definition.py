@@ -95,13 +95,17 @@ class Definition:
         key = task.keywords, task.shocks, task.shape, task.results, task.length
         attempts = {
             "lanes": lambda: self.remembered(key, lambda: on_lanes(task)),
-            "scalar": lambda: by_numba(task, returned, Fingerprint(self).digest),
+            "scalar": lambda: by_numba(task, returned, self.version()),
         }
         return fastest(attempts, agrees)
 
-    def remembered(self, key: Any, make: Callable[[], Made]) -> Made:
-        """What `make` gave for this key, unless a value that the function reads has changed since."""
-        text = repr((Fingerprint(self).digest, plain(key)))
+    def version(self) -> str:
+        """It changes with any value that the function reads."""
+        return Fingerprint(self).digest
+
+    def remembered(self, key: Any, make: Callable[[], Made], version: str | None = None) -> Made:
+        """What `make` gave for this key and version, by default the present one."""
+        text = repr((version or self.version(), plain(key)))
         if text not in self._made:
             if len(self._made) >= _KEPT:
                 self._made.clear()

@@ -152,8 +152,7 @@ class Formula(Statistic):
     def _trials(self, layout: Layout) -> Iterable[Floats]:
         if self._setting("null") is None:
             return walks(layout.length, layout.dimension)
-        simulator = Simulator(self._null_process(layout), {}, layout.length, 0)
-        return (simulator.sample(i, 1)[0] for i in range(functions.TRIALS))
+        return Simulator(self._null_process(layout), {}, layout.length, 0).samples(functions.TRIALS)
 
     def _null(self, layout: Layout) -> Hypothesis:
         def make() -> Hypothesis:

@@ -86,6 +86,8 @@ class FormulaProcess(Shocked):
     """The number of shocks, if not the decorator's."""
     series: Positive | None = None
     """How many the function returns, which `ready` finds."""
+    version: str | None = None
+    """The function's, when `ready` looked."""
 
     def __init__(self, function: Any, **arguments: Any) -> None:
         function = functions.as_function(function)
@@ -125,7 +127,8 @@ class FormulaProcess(Shocked):
         return self.chosen_options() | {"kind": "formula", "function": self.function.name}
 
     def ready(self, length: int) -> Self:
-        return self.model_copy(update={"series": self._trial(length).width})
+        looked = self.model_copy(update={"version": self.function.target.version()})
+        return looked.model_copy(update={"series": looked._trial(length).width})
 
     def source(self, length: int) -> Source:
         return self._trial(length).source
@@ -139,7 +142,7 @@ class FormulaProcess(Shocked):
 
     def _trial(self, length: int) -> "_Trial":
         key = self.chosen_options(), length
-        return self.function.target.remembered(key, lambda: _Trial(self, length))
+        return self.function.target.remembered(key, lambda: _Trial(self, length), self.version)
 
     @property
     def _size(self) -> int | None:

@@ -1,13 +1,13 @@
 """From a user's process and statistics to the plans that the engine runs."""
 
-import contextlib
 import functools
+import itertools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from clio_mc.core import limits
 from clio_mc.core.errors import InputError, located, unknown, whole_number
-from clio_mc.core.functions import FAILURES, TRIALS, Function, is_function
+from clio_mc.core.functions import TRIALS, Function, is_function
 from clio_mc.core.layout import Floats
 from clio_mc.core.plan import Plan
 from clio_mc.engine.patience import patiently, require_compiler
@@ -74,17 +74,11 @@ def ready_process(given: Any, length: int) -> Process:
 
 def _trials(process: Process, length: int, seed: int) -> Iterator[Floats]:
     """The first replications' data, on which a user's statistic shows its outputs."""
-    simulator, drawn = Simulator(process, {}, length, seed), 0
-    for replication in range(100 * TRIALS):
-        data = None
-        with contextlib.suppress(*FAILURES):
-            data = simulator.sample(replication, 1)[0]
-        if data is not None:
-            yield data
-            if (drawn := drawn + 1) == TRIALS:
-                return
-    if not drawn:
+    samples = Simulator(process, {}, length, seed).samples(100 * TRIALS)
+    if (first := next(samples, None)) is None:
         raise InputError("the process fails on every replication tried. Mend its function.")
+    yield first
+    yield from itertools.islice(samples, TRIALS - 1)
 
 
 def _keeping(plans: dict[str, Plan], keep: Any) -> dict[str, Plan]:

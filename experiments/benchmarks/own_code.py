@@ -106,7 +106,7 @@ def measure() -> Iterator[Block]:
         contenders = {name: simulating(process, s, _LENGTH) for name, s in statistics.items()}
         contenders["kernel"] = _kernels(source)
         contenders["loop"] = lambda n, theta=theta: by_hand.experiment(_RNG, n, _LENGTH, theta)
-        times = microseconds(contenders, span=0.2)
+        times = microseconds(contenders, span=0.4)
         for name, statistic in statistics.items():
             ours, path = times[name], cm.explain(statistic).partition(":")[0]
             beside = ratio(times["loop"], ours), ratio(ours, times["kernel"])
