@@ -99,7 +99,9 @@ def densities(columns: Sequence[Column], subject: Subject, width: float) -> Figu
             middles = (edges[1:] + edges[:-1]) / 2
             axes.fill_between(middles, density, color="0.85", linewidth=0, label="nominal law")
 
-    if chosen := [column for column in columns if not column.about.is_count]:
+    if chosen := [
+        column for column in columns if not (column.about.is_count or is_pvalue(column.output))
+    ]:
         figure, left_out = _lines(chosen, draw, subject, width, by_test)
         finish(figure, "value", "density")
         shaded = " The nominal law of the first cell is shaded." * bool(lawful)

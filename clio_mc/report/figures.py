@@ -22,6 +22,7 @@ from clio_mc.report.labels import Labels
 from clio_mc.report.subject import Subject
 
 _MOST_MARKERS = 12
+_LEAST_SHOWN = 0.005  # A value that is never chosen this often would be a column of zeros.
 
 
 def curves(subject: Subject, width: float) -> Figures:
@@ -87,7 +88,8 @@ def selections(
         part = part.assign(_cell=[labels.words(r, design) for r in part.to_dict("records")])
         if len(varying) == 1:
             table = part.pivot_table("estimate", "_cell", varying[0], "sum", sort=False)
-            maps = {"": table.sort_index(axis=1)}
+            shows = table.max() >= min(_LEAST_SHOWN, table.max().max())
+            maps = {"": table.loc[:, shows].sort_index(axis=1)}
         else:
             maps = {
                 cell["_cell"].iloc[0]: cell.pivot_table("estimate", varying[1], varying[0], "sum")

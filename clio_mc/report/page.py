@@ -122,11 +122,10 @@ def _layout(subject: Subject) -> tuple[Arrangement, str]:
     choices, summary = subject.choices, subject.tabulated
     layout = arrange(summary, choices.rows, choices.columns, list(subject.null_values))
     first = summary.iloc[0]
+    keys = [f"grid_{key}" if f"grid_{key}" in summary else key for key in subject.view.points[0]]
     fixed = [
         name
-        for name in (
-            f"grid_{key}" if f"grid_{key}" in summary else key for key in subject.view.points[0]
-        )
+        for name in dict.fromkeys([*keys, "probability"])
         if name in summary and name not in (*layout.rows, *layout.columns)
         if summary[name].map(repr).nunique() == 1 and not isinstance(first[name], list | dict)
     ]

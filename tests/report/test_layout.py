@@ -30,6 +30,12 @@ def test_latex_has_a_label_the_users_mathematics_and_no_repeats(power):
         power.report(labels={"rho": "$r"})
 
 
+def test_the_note_names_what_the_table_does_not(power):
+    choices = {"probabilities": 0.05, "statistics": "df", "where": {"length": 40}}
+    text = power.report(format="markdown", summary="quantiles", **choices)
+    assert "Throughout, length = 40, probability = 0.05." in text
+
+
 def test_overlaid_tests_differ_without_colour(power, tmp_path):
     figure = power.plot("power", where={"length": 40})
     first, second = figure.axes[0].get_legend_handles_labels()[0]
