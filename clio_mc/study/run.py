@@ -44,7 +44,8 @@ class Run(Summaries):
     """
 
     def __init__(self, stored: StoredRun, view: View | None = None) -> None:
-        super().__init__(view or View(stored, recipes(stored.study.get("derived", {}))))
+        self._view = view or View(stored, recipes(stored.study.get("derived", {})))
+        super().__init__(self._view)
         self._stored = stored
 
     @property
@@ -117,7 +118,7 @@ class Run(Summaries):
         It covers every length and dimension of the run. Other grid keys, such as a trend, need
         their `values`. `powers` are those of 1/length, by default a polynomial chosen by AIC.
         """
-        return surface_of(self.select(**values)._view, statistic, powers)
+        return surface_of(view_of(self.select(**values)), statistic, powers)
 
     def to_frame(self, *, statistics: Names = None, output: Outputs = None) -> pd.DataFrame:
         """The draws, a row for each cell, statistic and replication: the grid's values,

@@ -145,7 +145,7 @@ class Runner:
         with contextlib.ExitStack() as on_refusal:
             survey = on_refusal.enter_context(Survey(self.path))
             stored = [survey.merged.blueprint if survey.merged else None, survey.planned]
-            self.work.inherit([blueprint for blueprint in stored if blueprint])
+            self.work.inherit([blueprint for blueprint in stored if blueprint], self.workers)
             self._assigned = self.work.assigned(self.settings.shard)
             survey.verify(self._concerns)
             extension.require_extension(survey, self.blueprint)

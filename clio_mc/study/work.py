@@ -16,6 +16,7 @@ from clio_mc.engine.simulator import Simulator
 from clio_mc.store.blueprint import Blueprint, StoredCell, StoredOutput, StoredStatistic, row_bytes
 from clio_mc.store.format import digest
 from clio_mc.study.inheritance import affecting_draws, inherited, stamped
+from clio_mc.study.laws import with_laws
 from clio_mc.study.study import Cell, Study, cells_of
 
 
@@ -27,15 +28,15 @@ class Work:
         self._own = Blueprint(study.to_dict(), [self._describe(c) for c in self.cells])
         self._use(self._own)
 
-    def inherit(self, stored: list[Blueprint]) -> None:
-        """Take the keys that a stored run already has for the user's functions."""
+    def inherit(self, stored: list[Blueprint], workers: int | None = None) -> None:
+        """Take the keys and nominal laws that a stored run has for the user's functions."""
         if not self._functions:
             return
         keys, fingerprints = inherited(stored, self._own)
         for old, new in fingerprints.items():
             if new:
                 self._functions[new].answer_to(old)
-        self._use(self._own.with_keys(keys))
+        self._use(with_laws(self._own.with_keys(keys), self.cells, stored, workers))
 
     def _use(self, blueprint: Blueprint) -> None:
         self.blueprint = blueprint
