@@ -9,7 +9,7 @@ for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"
 
 def main() -> None:
     from clio_mc.typeset.document import as_markdown, as_text
-    from experiments.benchmarks import latency, overheads, own_code, peers, scaling, vectors
+    from experiments.benchmarks import cells, latency, overheads, own_code, peers, scaling, vectors
 
     parts = {
         "peers": peers.measure,
@@ -20,6 +20,7 @@ def main() -> None:
         "memory": scaling.memory,
         "fits": latency.single_fits,
         "waiting": latency.waiting,
+        "cells": cells.measure,
         "overheads": overheads.measure,
         "widths": vectors.widths,
         "avx2": vectors.avx2,
