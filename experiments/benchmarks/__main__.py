@@ -9,12 +9,23 @@ for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"
 
 def main() -> None:
     from clio_mc.typeset.document import as_markdown, as_text
-    from experiments.benchmarks import cells, latency, overheads, own_code, peers, scaling, vectors
+    from experiments.benchmarks import (
+        cells,
+        latency,
+        overheads,
+        own_code,
+        panels_and_breaks,
+        peers,
+        scaling,
+        vectors,
+    )
 
     parts = {
         "peers": peers.measure,
         "own-code": own_code.measure,
         "compiling": own_code.compiling,
+        "cips": panels_and_breaks.cips,
+        "sup-f": panels_and_breaks.sup_f,
         "parallel": scaling.parallel,
         "growth": scaling.growth,
         "memory": scaling.memory,

@@ -127,7 +127,8 @@ class BaiPerron(Method):
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         (series, layout), search = data, self._search(data.layout)
-        breaks, chosen_by = self._chosen(values)
+        criteria = search.criteria(values["ssr"])
+        breaks, chosen_by = self._chosen(values | criteria)
         dates = values["partitions"][breaks - 1, :breaks]
         regimes = fit_regimes(series[:, 0], search.columns(series), dates.tolist())
         bounds = np.zeros((breaks, 2), int)
@@ -138,6 +139,7 @@ class BaiPerron(Method):
             )
         edges = [0, *dates, layout.length]
         return {
+            **criteria,
             "breaks": breaks,
             "chosen": chosen_by,
             "break_index": dates,
@@ -173,6 +175,7 @@ class BaiPerron(Method):
             "intervals": about(
                 f"{100 * (1 - self.level):g}% for the last period of each old regime"
             ),
+            "breaks": about("the number dated"),
             "interval_index": about(
                 "", Axis("break", 1), Axis("end", ["earliest", "latest"]), repeats=True
             ),

@@ -4,12 +4,13 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from clio_kernels.breaks.bai_perron import Design, Held, bai_perron
-from clio_mc.core.layout import Floats, Layout
-from clio_mc.core.plan import Output, Plan
+from clio_mc.core.layout import Data, Floats, Layout
+from clio_mc.core.plan import Arrays, Output, Plan
 from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator
 from clio_mc.engine.single import evaluate
@@ -44,33 +45,38 @@ class Partitions:
 
     @property
     def cost(self) -> float:
+        if (self.terms, self.regressors, self.most) == (1, 0, 1):
+            return 20 + 0.3 * self.length
         row = 0.4 if (self.terms, self.regressors) == (1, 0) else self.size * (1 + 0.15 * self.size)
         middle = (self.length - 2 * self.shortest) ** 2 / 2 * (self.most > 1)
-        return 50 + middle * (row + 0.1 * self.most) + row * self.length * (4 * self.most - 2)
+        return 100 + 2 * (
+            middle * (row + 0.1 * self.most) + row * self.length * (4 * self.most - 2)
+        )
 
     def plan(self, held: Held = _FREE, weights: Floats | None = None) -> Plan:
         most, headline = self.most, self.headline
+
+        def statistic(values: Arrays) -> Any:
+            return values["sup_f"][:, headline - 1] if headline else values["udmax"]
+
+        def break_index(values: Arrays) -> Any:
+            return values["partitions"][:, (headline or 0) - 1, :headline]
+
         outputs = [
-            Output(
-                "statistic",
-                tail="right",
-                derive=lambda values: (
-                    values["sup_f"][:, headline - 1] if headline else values["udmax"]
-                ),
-            ),
+            Output("statistic", tail="right", derive=statistic),
             Output("sup_f", (most,), tail="right"),
             Output("udmax", tail="right"),
             Output("wdmax", tail="right"),
             Output("sequential", (most,), tail="right"),
             Output("ssr", (most + 1,)),
             Output("partitions", (most, most), "count"),
-            Output("bic", (most + 1,), derive=lambda values: self.criteria(values["ssr"])["bic"]),
-            Output("lwz", (most + 1,), derive=lambda values: self.criteria(values["ssr"])["lwz"]),
         ]
         if headline:
-            dated = lambda values: values["partitions"][:, headline - 1, :headline]  # noqa: E731
-            outputs.append(Output("break_index", (headline,), "count", derive=dated))
-        design = Design(self.terms, self.shortest, _weights(self) if weights is None else weights)
+            outputs.append(Output("break_index", (headline,), "count", derive=break_index))
+        dates, scales = np.arange(self.shortest, self.length), np.zeros(self.length)
+        scales[dates] = self.length / (dates * (self.length - dates))
+        weights = _weights(self) if weights is None else weights
+        design = Design(self.terms, self.shortest, weights, scales)
         return Plan(bai_perron.bind(design, held), outputs, self.cost)
 
     def criteria(self, ssr: Floats) -> dict[str, Floats]:
@@ -101,7 +107,9 @@ class Partitions:
 
         def found(values: Floats) -> tuple[Held, Floats]:
             results = evaluate(plan, values)[0]
-            return Held(values[:, 1:].T, results["partitions"].astype(np.int64)), results["bic"]
+            return Held(values[:, 1:].T, results["partitions"].astype(np.int64)), self.criteria(
+                results["ssr"]
+            )["bic"]
 
         def nulls(values: Floats | None) -> Sequence[Null]:
             held = self._typical() if values is None else found(values)[0]
@@ -109,8 +117,8 @@ class Partitions:
             words += ", given the regressors" * (self.regressors > 0)
             return [Null(process, self.plan(held), self.length, words)]
 
-        def bootstrap(data: tuple[Floats, Layout], scheme: str) -> Sequence[Null]:
-            values = data[0]
+        def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
+            values = data.values
             held = found(values)[0]
             by_model = [held.dates[m - 1, :m].tolist() for m in range(self.most)]
             residuals = np.column_stack([self.residuals(values, dates) for dates in by_model])

@@ -87,7 +87,7 @@ class GregoryHansen(Augmented):
         ]
         at_date = 40 + 0.4 * (max(lags, window) + 2) * (width + 2) ** 2 + 0.1 * shifted**3
         at_date += (1 + isinstance(self.lags, str)) * (lags + 2) ** 2
-        cost = regression_cost(length, width) + length * at_date
+        cost = regression_cost(length, width) + 2 * length * at_date
         return Plan(gregory_hansen.bind(design), outputs, cost)
 
     def _plan_for(self, data: Data) -> Plan:

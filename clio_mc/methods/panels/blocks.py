@@ -35,4 +35,4 @@ class BlockLags(Augmented, UnitByUnit):
         lags, fits = spans.by_group(most_lags), 1 + isinstance(self.lags, str)
         widths = [unlagged + block * most + 1 for most in lags]
         pairs = zip(spans.groups, widths, strict=True)
-        return lags, spans.total([60 + 0.05 * w * (n * (w + 8) + fits * w * w) for n, w in pairs])
+        return lags, spans.total([100 + 0.1 * w * (n * (w + 8) + fits * w * w) for n, w in pairs])

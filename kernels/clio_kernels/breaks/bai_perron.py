@@ -7,7 +7,7 @@ F(l + 1 | l) is the largest sup F(1) within the regimes of l breaks.
 import math
 from typing import NamedTuple
 
-from clio_kernels.breaks.partitions import last_break, partition, running_sums
+from clio_kernels.breaks.partitions import last_break, partition, running_sums, split_mean
 from clio_kernels.compiler import kernel, primitive
 from clio_kernels.lanes import (
     WIDTH,
@@ -34,6 +34,7 @@ class Design(NamedTuple):
     terms: int  # of 1 and t
     shortest: int  # rows in a regime
     weights: Reals  # of WDmax, one for each number of breaks
+    scales: Reals  # T / (k (T - k)) at each date k, but zero before the first that is allowed
 
 
 class Held(NamedTuple):
@@ -54,7 +55,10 @@ def bai_perron(series: Matrix, out: Vector, work: Workspace, design: Design, hel
     sums, dates = out[2 * most + 2 : 3 * most + 3], work.empty((most, most))
     data = _regression(series, design.terms, held, work)
     size = max(len(data) - 1, 1)
-    partition(data, design.shortest, sums, dates, work)
+    if most == 1 and len(data) == 1:
+        split_mean(data, design.shortest, design.scales, sums, dates, work)
+    else:
+        partition(data, design.shortest, sums, dates, work)
     failure = unless_noise(sums[0], series[0])
     out[most], out[most + 1] = 0.0, 0.0
     for m in range(most):

@@ -8,8 +8,22 @@ so they are only ever added to, and a large break costs no digits.
 import math
 
 from clio_kernels.compiler import inline, primitive
-from clio_kernels.lanes import Lanes, Matrix, Vector, Workspace, broadcast, gather, where
+from clio_kernels.lanes import (
+    Lanes,
+    Matrix,
+    Reals,
+    Vector,
+    Workspace,
+    any_lane,
+    broadcast,
+    gather,
+    maximum,
+    where,
+)
 from clio_kernels.windows.updating import add_row, start_fit
+
+# A sum of squares that is a smaller share of the total has lost too many digits to subtraction.
+_WEAK = 1e-4
 
 
 @primitive
@@ -65,6 +79,36 @@ def partition(data: Matrix, shortest: int, sums: Vector, dates: Matrix, work: Wo
         for k in range(m, 0, -1):
             # A lane that has failed has no dates to follow, and must still read within the table.
             dates[m, k - 1] = gather(before[k], where(dates[m, k] > 0.0, dates[m, k] - 1.0, 0.0))
+
+
+@primitive
+def split_mean(
+    data: Matrix, shortest: int, scales: Reals, sums: Vector, dates: Matrix, work: Workspace
+) -> None:
+    """`partition` for one break in a mean, which explains a CUSUM's square times `scales`[date]."""
+    y, length = data[0], data.shape[1]
+    origin, even, odd = y[0], broadcast(0.0), broadcast(0.0)
+    squares, other_squares = broadcast(0.0), broadcast(0.0)
+    for t in range(length & 1, length, 2):  # In pairs, so that no sum waits for the last.
+        a, b = y[t] - origin, y[t + 1] - origin
+        even, odd, squares, other_squares = (
+            even + a,
+            odd + b,
+            squares + a * a,
+            other_squares + b * b,
+        )
+    offset, squares = (even + odd) / length, squares + other_squares
+    cusum, most, date = broadcast(0.0), broadcast(0.0), broadcast(shortest)
+    for t in range(length - shortest):
+        cusum += y[t] - origin - offset
+        explained = cusum * cusum * scales[t + 1]
+        most, date = maximum(most, explained), where(explained > most, t + 1.0, date)
+    whole = squares - length * offset * offset
+    weak = whole - most < _WEAK * squares
+    if any_lane(weak):
+        partition(data, shortest, sums, dates, work)
+    sums[0], sums[1] = where(weak, sums[0], whole), where(weak, sums[1], whole - most)
+    dates[0, 0] = where(weak, dates[0, 0], date)
 
 
 @inline

@@ -20,7 +20,9 @@ def test_agrees_with_strucchange(case):
     support.assert_matches(result, case)
 
 
-@pytest.mark.parametrize(("trend", "columns", "most"), [("c", 1, 3), ("ct", 2, 2), ("n", 2, 1)])
+@pytest.mark.parametrize(
+    ("trend", "columns", "most"), [("c", 1, 3), ("c", 1, 1), ("ct", 2, 2), ("n", 2, 1)]
+)
 def test_twin(trend, columns, most):
     method = cm.BaiPerron(trend=trend, trim=0.2, max_breaks=most)
     process = cm.processes.ARMA(ar=[0.5], dimension=columns)
@@ -87,6 +89,13 @@ def test_standard_errors():
     variances = (scores**2).sum(axis=0) + (scores[1:] * scores[:-1]).sum(axis=0)
     robust = cm.BaiPerron(breaks=2, trend="ct", kernel_lags=1).fit(y, inference=None)
     np.testing.assert_allclose(robust.se[1], np.sqrt(variances * len(x) / (len(x) - 2)))
+
+
+@pytest.mark.parametrize("size", [1, 1e3, 1e7])
+def test_a_large_break_costs_no_digits(size):
+    y = cm.sample(NOISE, length=41) + size * (np.arange(41) >= 17)[:, None]
+    result = cm.BaiPerron(breaks=1).fit(y, inference=None)
+    np.testing.assert_allclose(result.sup_f, naive.bai_perron(y, "c", 6, 1)["sup_f"], 1e-7)
 
 
 def test_a_peg_is_a_regime():
