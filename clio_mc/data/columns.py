@@ -59,7 +59,7 @@ def _left_out(which: str, names: Sequence[str]) -> list[str]:
 
 
 def no_numbers() -> InputError:
-    return InputError("has no column of numbers to read. Check --columns, or the separator.")
+    return InputError("has no column of numbers to read. Check that it is the right file or sheet.")
 
 
 def _wanted(
@@ -70,7 +70,9 @@ def _wanted(
     for row in table.header.others if asked else ():
         names |= {i: text for i in names if folded(text := as_text(row.at(i))) in asked}
     order, spelled = list(names), list(names.values())
-    chosen = {spelled[place]: order[place] for place in find_groups(spelled, wanted)}
+    places = find_groups(spelled, wanted)
+    require_distinct([spelled[place] for place in places])
+    chosen = {spelled[place]: order[place] for place in places}
     for name, i in chosen.items():
         column = table.block.columns[i]
         if not holds_numbers(column) and all(map(is_missing, distinct(column)[1])):

@@ -17,7 +17,8 @@ def require_distinct(names: Sequence[str]) -> None:
 def find_columns(names: Sequence[str], wanted: Sequence[str | int]) -> list[int]:
     """One column for each name, or position from 0."""
     found = Layout(0, tuple(names)).variables(wanted)
-    chosen = {names[i] for i in found} - {""}
+    named = {folded(str(item)) for item in rejoined(wanted, names)} - {""}
+    chosen = {names[i] for i in found if folded(names[i]) in named}
     require_distinct([name for name in names if name in chosen])
     return found
 

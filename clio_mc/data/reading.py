@@ -78,7 +78,7 @@ def read(load: Callable[[], Grid], request: Request) -> Sample:
 def _both(variables: list[int], units: list[int]) -> list[int]:
     kept = set(units)
     if not (members := [member for member in variables if member in kept]):
-        raise InputError("has none of those series for those units. Check --columns and --units.")
+        raise InputError("has none of those series for those units. Choose others.")
     return members
 
 

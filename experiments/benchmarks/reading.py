@@ -10,9 +10,9 @@ import pandas as pd
 
 import clio_mc as cm
 from clio_mc.typeset.document import Block, Heading, Table
-from experiments.benchmarks.timing import Work, figure, in_new_process, microseconds
+from experiments.benchmarks.timing import Timed, Work, figure, in_new_process, microseconds, ratio
 
-_BYTES = 52e6
+_BYTES, _READERS = 52e6, ("cm.read_series", "pd.read_csv")
 # Each in a process of its own, which has imported both libraries before the clock starts.
 _READ = """
 import re, time, pandas as pd, clio_mc as cm
@@ -53,20 +53,18 @@ def large_files() -> Iterator[Block]:
         for title, table in _layouts():
             text = table.to_csv().encode()
             path.write_bytes(text[: text.rfind(b"\n", 0, int(_BYTES)) + 1])
-            ours, theirs = (_cost(reader, path) for reader in ("cm.read_series", "pd.read_csv"))
-            cells = [
-                cell
-                for own, other in zip(ours, theirs, strict=True)
-                for cell in (figure(own), figure(other), f"{own / other:.1f}×")
-            ]
-            rows.append([title, *cells])
+            rounds = [[_cost(reader, path) for reader in _READERS] for _ in range(3)]
+            rows.append([title])
+            for pair in np.transpose(rounds):
+                ours, theirs = map(Timed, pair)
+                rows[-1] += [figure(ours), figure(theirs), ratio(ours, theirs)]
     yield Heading(f"Reading a CSV of {_BYTES / 1e6:.0f} MB")
     yield Table(["Layout", "CPU s", "pandas", "Ratio", "Peak MB", "pandas", "Ratio"], rows)
 
 
 def _cost(reader: str, path: Path) -> tuple[float, float]:
     code = _READ.format(reader=reader, path=str(path))
-    seconds, size = np.min([list(map(float, in_new_process(code).split())) for _ in range(2)], 0)
+    seconds, size = map(float, in_new_process(code).split())
     return seconds, size / 1e6
 
 
@@ -91,11 +89,11 @@ def dated_windows() -> Iterator[Block]:
     }
     samples = {"A bare array": y} | {name: pd.Series(y, index) for name, index in indexes.items()}
     times = [
-        microseconds({name: _rolling(each, inference) for name, each in samples.items()}, rounds=6)
+        microseconds({name: _rolling(each, inference) for name, each in samples.items()}, rounds=5)
         for inference in ("simulated", None)
     ]
     for name in samples:
-        cells = [(figure(t[name]), f"{t[name] / t['A bare array']:.1f}×") for t in times]
+        cells = [(figure(t[name]), ratio(t[name], t["A bare array"])) for t in times]
         rows.append([name, *cells[0], *cells[1]])
     yield Heading(f"ADF on a rolling window of {_WINDOW} values")
     yield Table(["Index", "With a p-value, µs", "Ratio", "Statistic alone, µs", "Ratio"], rows)

@@ -5,12 +5,13 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Floats
 from clio_mc.core.periods import DAY, parse, parse_all
 from clio_mc.data.cells import NUMERIC_DATE, SHORT_YEAR
-from clio_mc.data.grid import Ints
+from clio_mc.data.grid import Column, Ints
 from clio_mc.data.headings import role
 from clio_mc.data.periods.calendar import require_consecutive
 from clio_mc.data.periods.timeline import UNIX_ZERO, Timeline
@@ -33,7 +34,7 @@ def encoded_dates(numbers: Floats, heading: str) -> tuple[Ints, list[str]] | Non
     for scale in (1, 10**4, 10**6):  # With no time, or with 0930 or 093000
         if 1000_0101 * scale <= low <= high <= 2200_1231 * scale and not (numbers % 1).any():
             days, clock = np.divmod(numbers.astype(np.int64), scale)
-            if (serials := _unpacked(days, clock * (10**6 // scale))) is not None:
+            if (serials := unpacked_dates(days, clock * (10**6 // scale))) is not None:
                 return serials, []
     is_date = role(heading) == "date"
     if is_date and 3000 < low <= high < 80_000 and not _are_quarters(numbers):
@@ -47,15 +48,20 @@ def encoded_dates(numbers: Floats, heading: str) -> tuple[Ints, list[str]] | Non
     return None
 
 
-def _unpacked(dates: Ints, clock: Ints) -> Ints | None:
+def unpacked_dates(dates: Column, clock: Column) -> Ints | None:
+    """From whole numbers such as 19740131 and 93000, if they are all dates and times."""
+    places, dates = pd.factorize(dates)
     month, day = dates // 100 % 100, dates % 100
-    hour, minute, second = clock // 10**4, clock // 100 % 100, clock % 100
-    months = ((dates // 10**4 - 1970) * 12 + month - 1).view("datetime64[M]")
+    months = (12 * (dates // 10**4 - 1970) + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1)
-    is_date = (days.astype("datetime64[M]") == months) & (month >= 1) & (month <= 12)
-    if not (is_date & (hour < 24) & (minute < 60) & (second < 60)).all():
+    if not ((days.astype("datetime64[M]") == months) & (month >= 1) & (month <= 12)).all():
         return None
-    return UNIX_ZERO + days.view(np.int64) * DAY + (hour * 3600 + minute * 60 + second) * _SECOND
+    hours, minutes = clock // 10**4, clock // 100
+    seconds, minutes = clock - 100 * minutes, minutes - 100 * hours
+    if hours.max() > 23 or max(minutes.max(), seconds.max()) > 59:
+        return None
+    seconds = (hours * 3600 + minutes * 60 + seconds).astype(np.int64)
+    return (UNIX_ZERO + days.view(np.int64) * DAY)[places] + seconds * _SECOND
 
 
 def _are_quarters(numbers: Floats) -> bool:
@@ -94,7 +100,7 @@ def _in_order(labels: Sequence[str], order: str) -> list[str]:
             iso = f"{match[4]}-{month:0>2}-{day:0>2}{match[5] or ''}"
             if parse(iso) is None:
                 raise InputError(
-                    f"{label!r} is no date in the order {order}. Correct it or --dates."
+                    f"{label!r} is no date in the order {order}. Correct it, or give --dates."
                 )
         rewritten.append(iso if match else label)
     return rewritten

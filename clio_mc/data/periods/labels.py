@@ -1,18 +1,18 @@
 """Reading a column of labels as periods: in bulk where they are dates, else one by one."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from clio_mc.core.errors import InputError, unknown
-from clio_mc.core.periods import DAY, Period, parse, parse_all
-from clio_mc.data.cells import ISO_DATE, as_text, tidy
-from clio_mc.data.grid import Column, Ints, Mask, decoded, distinct, mapped, objects, texts_of
+from clio_mc.core.periods import Period, parse, parse_all
+from clio_mc.data.cells import as_text, tidy
+from clio_mc.data.grid import Column, Ints, Mask, decoded, distinct, objects
 from clio_mc.data.periods.dates import encoded_dates, settled
-from clio_mc.data.periods.timeline import FREQUENCIES, Timeline, serials_of
+from clio_mc.data.periods.iso import iso_dates
+from clio_mc.data.periods.timeline import FREQUENCIES, Timeline
 
 _NUMBER = re.compile(r"\d{1,19}(\.\d+)?(e\+1\d)?")
 _WITH_TIME = re.compile(r"(\S+) \d\d?:\d\d(:\d\d)?( ?[AP]M)?", re.IGNORECASE)
@@ -48,7 +48,7 @@ def frequency_named(name: Any) -> str:
 def read_labels(labels: Column, spelling: Spelling) -> list[Stretch]:
     """The rows of each frequency, with their periods."""
     every = np.ones(len(labels), bool)
-    if labels.dtype.kind != "f" and (dates := _iso(labels)):
+    if labels.dtype.kind != "f" and (dates := iso_dates(labels)):
         return [Stretch(every, dates)]
     if (labels := decoded(labels)).dtype == object and (dates := _by_day(labels, spelling)):
         return [Stretch(every, dates)]
@@ -147,41 +147,6 @@ def _of_numbers(numbers: Any, heading: str) -> tuple[Timeline, list[str]] | None
     if is_count and not (numbers % 1).any() and np.abs(numbers).max() < 2**53:
         return Timeline(1, numbers.astype(np.int64)), []
     return None
-
-
-def _iso(labels: Column) -> Timeline | None:
-    """Dates as 1974-01-31, or with a time and a zone, if they all are."""
-    if not (first := ISO_DATE.fullmatch(texts_of(labels[:1])[0])):
-        return None
-    try:
-        raw = labels.astype("S", copy=False)
-        sizes, zone, offsets = np.strings.str_len(raw), len(first[1] or ""), None
-        letters = raw.view("S1").reshape(len(raw), -1)
-        if (letters[:, [4, 7]] != b"-").any() or sizes.min() < (raw.itemsize if zone else 10):
-            return None
-        if zone:
-            endings = np.ascontiguousarray(letters[:, -zone:]).view(f"S{zone}").ravel()
-            offsets = mapped(endings.astype("S8").view(np.int64), _offset, np.int64)
-        with warnings.catch_warnings(action="error"):  # NumPy warns of a zone, and drops it.
-            serials = serials_of(raw.astype(f"S{raw.itemsize - zone}", copy=False))
-    except (ValueError, Warning):
-        return None
-    seconds = sizes.min() == 19 + zone == raw.itemsize and (letters[:, 10] == b" ").all()
-    if raw.itemsize == 10 or (seconds and zone == 6):
-        return Timeline.of_dates(serials, offsets, labels)
-    if not seconds or zone:
-        return Timeline.of_dates(serials, offsets)
-    written, midnights = labels.copy(), serials % DAY == 0
-    written[midnights] = Timeline(0, serials[midnights]).labels()
-    return Timeline.of_dates(serials, None, written)
-
-
-def _offset(packed: int) -> int:
-    ending = np.int64(packed).tobytes().rstrip(b"\0").decode()
-    period = parse(f"2000-01-01 00:00:00{ending}")
-    if period is None or period.offset is None:
-        raise ValueError(ending)
-    return period.offset
 
 
 def _by_day(labels: Column, spelling: Spelling) -> Timeline | None:

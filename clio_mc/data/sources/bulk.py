@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from clio_mc.data.cells import ISO_DATE, is_missing, kind, tidy
+from clio_mc.data.cells import ISO_DATE, is_missing, tidy
 from clio_mc.data.decimals import decimal_mark, evidence
-from clio_mc.data.grid import Block, Column, Ints, Mask, mapped, objects
+from clio_mc.data.grid import Block, Column, Ints, Mask, mapped
 
 _MISSING = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A", "null", "NULL", ".", "..", ":", "-")
 _PLAIN = {p: re.compile(rf"[-+]?(?!0\d)(\d+[{p}]?\d*|[{p}]\d+)([eE][-+]?\d+)?") for p in ".,"}
@@ -25,7 +25,7 @@ class Types(NamedTuple):
 
     point: str
     numbers: dict[int, set[str]]  # the columns of plain numbers, with their missing marks
-    texts: dict[int, str]  # the dtype of any other column that need not be parsed as objects
+    dates: dict[int, str]  # the dtype of a column of ISO dates
 
     @classmethod
     def of(
@@ -34,7 +34,7 @@ class Types(NamedTuple):
         others = [column for i, column in enumerate(sample.columns) if i not in clock]
         points = {point for column in others for point in evidence(column[:8])}
         point = decimal or ("," if points == {","} else ".")
-        numbers, texts = {}, {}
+        numbers, dates = {}, {}
         for i, column in enumerate(sample.columns):
             marks = {cell for cell in column if not _PLAIN[point].fullmatch(cell)}
             if i in clock:
@@ -45,12 +45,10 @@ class Types(NamedTuple):
                 is_plain = (own == point or is_whole) and all(map(is_missing, marks))
             if is_plain and separator != point:
                 numbers[i] = marks.union(_MISSING)
-            elif 2 * len(marks) < len(column) or kind(column[0]) == "words" or len(clock) > 1:
-                texts[i] = "category"
         dated = [i for i, column in enumerate(sample.columns) if ISO_DATE.fullmatch(column[0])]
         if dated and dated == list(clock):
-            texts[dated[0]] = f"S{len(sample.columns[dated[0]][0]) + 1}"
-        return cls(point, numbers, texts)
+            dates[dated[0]] = f"S{len(sample.columns[dated[0]][0]) + 1}"
+        return cls(point, numbers, dates)
 
 
 def cells_in_lines(chunk: bytes, separator: str) -> Ints | None:
@@ -108,7 +106,7 @@ def parse_lines(
             raise ValueError("a row runs over lines")
         return dict(frame.items())
 
-    kinds = {i: types.texts.get(i, "O") for i in range(width) if i not in types.numbers}
+    kinds = {i: types.dates.get(i, "O") for i in range(width) if i not in types.numbers}
     parsed = parse(kinds)
     columns = {i: _column(parsed.pop(i), kinds.get(i, "float")) for i in range(width)}
     if belied := [i for i, column in columns.items() if column is None]:
@@ -120,9 +118,6 @@ def parse_lines(
 def _column(series: Any, dtype: str) -> Column | None:
     if dtype == "float":
         return series.to_numpy(float) if series.dtype.kind in "fiu" else None
-    if dtype == "category":
-        cells = objects([*map(tidy, series.cat.categories.tolist()), ""])
-        return cells[series.cat.codes.to_numpy()]
     if dtype == "O":
         return _tidied(series.to_numpy(object, na_value=""))
     # Dates of one width stay as bytes, since a string for each would take longer than the parsing.

@@ -120,6 +120,8 @@ def _likeliest_separator(text: str, decimal: str | None) -> str:
         else (False, 0)
         for separator in _SEPARATORS
     }
+    most = max(digits for _, digits in scores.values())  # A title can pass for a header.
+    scores = {s: (headed and 2 * digits > most, digits) for s, (headed, digits) in scores.items()}
     if scores["\t"][0]:  # Cells padded with spaces must not outscore the tabs between them.
         return "\t"
     if scores[best := max(scores, key=scores.__getitem__)][0]:

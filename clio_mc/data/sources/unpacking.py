@@ -16,9 +16,8 @@ from clio_mc.core.errors import InputError, unknown
 LARGEST = 500_000_000
 _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
-}
+} | {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
 _DAMAGE = (
     OSError,
     EOFError,

@@ -98,7 +98,7 @@ def _keys(
     if filled and not found:
         raise InputError(
             f"no columns of line {head.line} tell every row from the others. Remove the rows that "
-            "are repeated, or name the columns that should with --unit."
+            "are repeated, or give each a name of its own."
         )
     by = " and ".join(repr(titles[i]) for i in found)
     return Keys.of(titles, block, found), [f"The rows were named by {by}."] * (len(found) > 1)

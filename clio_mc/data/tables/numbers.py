@@ -120,7 +120,7 @@ class NumberReader:
 
 def _fault(cell: str, point: str) -> str:
     if is_number(cell):
-        return f"which is no number where the decimal mark is {point!r}. Correct it or --decimal."
+        return f"which is no number where the decimal mark is {point!r}. Correct it, or give --decimal."
     if is_number(cell.strip("()[]")):
         return "which may be a negative number or an estimate. Write it without brackets."
     return "which is not a number. Correct it, or name it as a missing mark with --missing."
