@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from clio_mc.summaries.published import agrees
 from clio_mc.typeset.document import Paragraph, Picture, Table, picture
 from clio_mc.typeset.pivot import pivot
 
@@ -24,9 +25,10 @@ def judge(
 ) -> pd.DataFrame:
     """The columns to report, with `agrees`. `rounding` is half the last printed digit."""
     cells = cells.assign(published_mcse=published_mcse)
-    allowed = 3 * np.hypot(cells["mcse"], cells["published_mcse"]) + rounding
-    agrees = ((cells["estimate"] - cells["published"]).abs() <= allowed).astype(object)
-    cells["agrees"] = agrees.where(cells["published"].notna(), None)
+    figures = (cells[name] for name in ("estimate", "mcse", "published", "published_mcse"))
+    cells["agrees"] = (
+        agrees(*figures, rounding).astype(object).where(cells["published"].notna(), None)
+    )
     counts = [column for column in ("replications", "failed") if column in cells]
     return cells[[*design, "estimate", "mcse", "published", "published_mcse", "agrees", *counts]]
 
@@ -90,8 +92,8 @@ def agreement_picture(cells: pd.DataFrame, name: str) -> Picture:
     figure = new_figure(1 + 4.0 * len(titles), 4.4)
     panes = figure.subplots(1, len(titles), sharey=True, squeeze=False)[0]
     for axes, (ending, title) in zip(panes, titles.items(), strict=True):
-        for agrees, marker, label in ((True, ".", "agrees"), (False, "x", "differs")):
-            part = cells[cells[f"agrees{ending}"].isin([agrees])]
+        for verdict, marker, label in ((True, ".", "agrees"), (False, "x", "differs")):
+            part = cells[cells[f"agrees{ending}"].isin([verdict])]
             found = part[f"estimate{ending}"]
             axes.plot(part["published"], found, marker, label=f"{label} ({len(part)})")
         start = cells["published"].min()

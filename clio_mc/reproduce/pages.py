@@ -76,10 +76,12 @@ def _opening(reproduction: Reproduction, tally: _Tally) -> Iterable[str]:
             f"seem to have computed. {reproduction.differences}"
         )
         yield f"As computed: {reading.what}"
-        yield (
-            f"That reading was inferred after the fact, from {reading.tries}, and not from the "
-            f"authors' program. {reading.checks} The seeds here played no part in choosing it."
-        )
+        if reading.tries:
+            yield (
+                f"That reading was inferred after the fact, from {reading.tries}, without the "
+                f"authors' program. {reading.checks} It is checked here on every cell, with draws "
+                "that played no part in choosing it."
+            )
     else:
         verdict = f"{tally.as_printed} of {tally.compared} published cells agree. "
         yield verdict * bool(tally.compared) + reproduction.differences

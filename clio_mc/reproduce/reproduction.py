@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
@@ -35,7 +35,7 @@ class Session:
         other's are ever in the way.
         """
         if not isinstance(study, Study):
-            study = design(study or self.name, **grid)
+            study = varied(study or self.name, grid)
         if self.replications is not None:
             study = as_study(study, self.replications)
         identity = json.dumps([clio_mc.__version__, study.to_dict()]).encode()
@@ -52,8 +52,8 @@ class Reading(NamedTuple):
     """What a table's authors seem to have computed, where that is not the method as printed."""
 
     what: str
-    tries: str  # how many readings were tried before this one was kept
-    checks: str  # the cells on which it was chosen and checked
+    tries: str = ""  # how many readings were tried, unless the paper itself gives this one
+    checks: str = ""  # the cells on which it was chosen and checked
 
 
 class Reproduction(NamedTuple):
@@ -64,13 +64,16 @@ class Reproduction(NamedTuple):
     differences: str  # for the page: the known causes of disagreement, or the findings
     note: str = ""  # the same in a dozen words, for the index
     reading: Reading | None = None
-    assumed: str = ""  # what the comparison takes from no source, as "5,000 draws"
+    assumed: str = (
+        ""  # what the comparison takes from no source, as "that the table rests on 5,000 draws"
+    )
 
 
-def design(name: str, **grid: Any) -> Study:
+def varied(name: str, lists: Mapping[str, Any] | None = None, /, **keys: Any) -> Study:
+    """The study in `designs/NAME.toml`, with some lists of its grid, or some keys, replaced."""
     with resources.as_file(resources.files("clio_mc.studies") / "designs" / f"{name}.toml") as path:
         table = read_toml(path)
-    return Study.from_dict(table | {"grid": table.get("grid", {}) | grid})
+    return Study.from_dict(table | {"grid": {**table.get("grid", {}), **(lists or {})}} | keys)
 
 
 def published(file_name: str) -> pd.DataFrame:

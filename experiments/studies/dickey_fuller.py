@@ -3,9 +3,6 @@
 import numpy as np
 import pandas as pd
 
-import clio_mc as cm
-from clio_mc.study.study import Study
-
 from .support import (
     LEGEND,
     Outcome,
@@ -24,20 +21,8 @@ from .support import (
 TRENDS = ("n", "c", "ct", "ctt")
 
 
-def study() -> Study:
-    return cm.Study(
-        title="Dickey-Fuller",
-        seed=2010,
-        replications=1_000_000,
-        keep=["statistic"],
-        grid={"cases": [{"nobs": rows, "length": rows + 1} for rows in (25, 50, 100, 250, 500)]},
-        process=cm.processes.RandomWalk(),
-        statistics={trend: cm.ADF(trend=trend, lags=0) for trend in TRENDS},
-    )
-
-
 def simulate(session: Session) -> Outcome:
-    run = session.run(study())
+    run = session.run()
     found = run.quantiles([0.01, 0.05, 0.1]).rename(
         columns={"statistic": "trend", "probability": "level"}
     )
@@ -72,5 +57,6 @@ REPRODUCTIONS = {
         "MacKinnon (2010): Dickey-Fuller critical values",
         simulate,
         "The published values come from fitted surfaces, whose own error is not counted.",
+        "MacKinnon's critical values of the Dickey-Fuller test",
     )
 }

@@ -6,19 +6,12 @@ The null is that y1 does not cause y2. Their one test in the other direction, at
 a2 = 1, is the case a1 = 1, a2 = 0.5 here.
 """
 
-from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.core.layout import Floats
-from clio_mc.methods.base import Method
-from clio_mc.methods.causality.toda_phillips import TodaPhillips
-from clio_mc.methods.causality.toda_yamamoto import TodaYamamoto
-from clio_mc.methods.custom import Statistic
-from clio_mc.methods.systems.granger import Granger
-from clio_mc.study.study import Study
 
 from .support import (
     Block,
@@ -33,25 +26,16 @@ from .support import (
     picture,
     pivot,
     published,
-    share_error,
+    published_share_error,
+    varied,
 )
 
-ROOTS = [(1, 1), (0.95, 0.95), (0.9, 0.9), (1, 0.5), (0.5, 1), (0.5, 0.5)]
-SIZES = (25, 50, 100, 500)
 PLOTTED = 100  # A bootstrap in every replication is slow, so it is run at this size alone.
 LEVEL, BOOTSTRAP_DRAWS = 0.05, 199
-OLS = Granger(order=2, trend="n")
-TESTS = {
-    "F-OLS": OLS,
-    "W-FM Andrews": OLS.with_options(estimator="fm"),
-    "Toda-Yamamoto": TodaYamamoto(order=2, trend="n"),
-    **{
-        f"TP {p.upper()}": TodaPhillips(order=2, trend="n", procedure=p) for p in ("p1", "p2", "p3")
-    },
-}
+OLS = cm.Granger(order=2, trend="n")
 
 
-def bootstrap_pvalue(y: Floats, rng: np.random.Generator) -> float:
+def bootstrap_pvalue(y: Any, rng: np.random.Generator) -> float:
     """That of `OLS.fit(y, inference="bootstrap")`, with ties broken at random.
 
     The decision at 5% is the same, and any size can then be had exactly.
@@ -61,25 +45,11 @@ def bootstrap_pvalue(y: Floats, rng: np.random.Generator) -> float:
     return float(result.pvalue - rng.random() / (BOOTSTRAP_DRAWS + 1))
 
 
-def study(statistics: Mapping[str, Method], sizes: Sequence[int], replications: int) -> Study:
-    cases = [
-        {"a1": a1, "a2": a2, "T": rows, "length": rows + 2} for a1, a2 in ROOTS for rows in sizes
-    ]
-    return cm.Study(
-        title="Causality tests in Freeman et al.'s design",
-        seed=1995,
-        replications=replications,
-        keep=["statistic"],
-        grid={"b": [0, 0.1], "cases": cases},
-        process={"kind": "var", "coefficients": [[["$a1", 0], ["$b", "$a2"]]], "burn_in": 100},
-        statistics=statistics,
-    )
-
-
 def simulate(session: Session) -> Outcome:
-    plain = session.run(study(TESTS, SIZES, 10_000))
-    bootstrap = {"bootstrap": Statistic(bootstrap_pvalue, tail="left")}
-    nested = session.run(study(bootstrap, [PLOTTED], 800))
+    plain, bootstrap = session.run(), {"bootstrap": cm.Statistic(bootstrap_pvalue, tail="left")}
+    nested = session.run(
+        varied("freeman-rivals", {"T": [PLOTTED]}, statistics=bootstrap, replications=800)
+    )
     parts = []
     for run, nominal in ((plain, "nominal"), (nested, LEVEL)):
         size = run.rejection_rates(critical_value=nominal).query("b == 0")
@@ -88,7 +58,7 @@ def simulate(session: Session) -> Outcome:
     rates = pd.concat(parts).rename(columns={"statistic": "test"})
     rates = rates.merge(_published_sizes(), how="left")
     design = ["measure", "a1", "a2", "T", "test"]
-    cells = judge(rates, design, 0.005, share_error(rates["published"], 1000))
+    cells = judge(rates, design, 0.005, published_share_error(rates, 1000))
     blocks: list[Block] = [
         Paragraph(
             f"Rejection rates at the 5% level from {plain.replications:,} replications, in a VAR(2) "
@@ -118,16 +88,16 @@ def _published_sizes() -> pd.DataFrame:
 
 def _size_and_power(cells: pd.DataFrame, name: str) -> Picture:
     figure = new_figure(9, 4)
-    labels = [f"{a1:g}\n{a2:g}" for a1, a2 in ROOTS]
+    labels = [f"{a1:g}\n{a2:g}" for a1, a2 in cells[["a1", "a2"]].drop_duplicates().to_numpy()]
     panels = cells[cells["T"] == PLOTTED].groupby("measure", sort=False)
     for axes, (measure, part) in zip(figure.subplots(1, 2), panels, strict=True):
         for k, (test, rates) in enumerate(part.groupby("test", sort=False)):
-            at = np.arange(len(ROOTS)) + 0.1 * (k - 3)
+            at = np.arange(len(labels)) + 0.1 * (k - 3)
             axes.errorbar(
                 at, rates["estimate"], 2 * rates["mcse"], fmt="osD^v<P"[k], ms=4, label=test
             )
         axes.axhline(LEVEL, color="0.6", linewidth=0.8)
-        axes.set_xticks(range(len(ROOTS)), labels)
+        axes.set_xticks(range(len(labels)), labels)
         axes.set(title=measure, xlabel="a1 over a2", ylim=(0, None))
     figure.legend(
         *figure.axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False
@@ -141,5 +111,6 @@ REPRODUCTIONS = {
         simulate,
         "Toda-Yamamoto holds its size everywhere, but has far less power when y1 is persistent. The "
         "Toda-Phillips sequences over-reject, most in short samples.",
+        "Freeman et al.'s sizes again, beside those of three rival tests",
     )
 }

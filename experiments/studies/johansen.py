@@ -2,10 +2,6 @@
 
 import pandas as pd
 
-import clio_mc as cm
-from clio_mc.methods.systems.johansen import null_walks
-from clio_mc.study.study import Study
-
 from .support import (
     LEGEND,
     Block,
@@ -24,43 +20,18 @@ from .support import (
 )
 
 TESTS = {"trace": "Trace", "max_eigen": "Maximum eigenvalue"}
-# Cases with the same null share their samples.
-CASES = (("n", "rc", "rt"), ("c",), ("ct",))
-
-
-def study(max_dimension: int) -> Study:
-    """The bias at a finite size goes with dimension / nobs, so the sizes grow with the dimension."""
-    cases = [
-        {
-            "dimension": dimension,
-            "nobs": rows,
-            "length": rows + 1,
-            "null": null_walks(trends[0], dimension, rows + 1)[0],
-            "tests": {trend: cm.Johansen(order=1, trend=trend) for trend in trends},
-        }
-        for trends in CASES
-        for dimension in range(1, max_dimension + 1)
-        for rows in (10 * max(dimension, 4) * multiple for multiple in (1, 2, 3, 6, 12))
-    ]
-    return cm.Study(
-        title="Johansen",
-        seed=1999,
-        replications=100_000,
-        keep=[f"{test}[0]" for test in TESTS],
-        grid={"cases": cases},
-        process="$null",
-        statistics="$tests",
-    )
 
 
 def simulate(session: Session) -> Outcome:
-    run = session.run(study(session.max_dimension))
+    run = session.run(dimension=list(range(1, session.max_dimension + 1)))
     found = pd.concat(
         run.quantiles([0.99, 0.95, 0.9], output=f"{test}[0]").assign(test=test) for test in TESTS
     )
     found = found.assign(trend=found["statistic"], level=(1 - found["probability"]).round(2))
     design = ["test", "trend", "dimension", "level"]
-    limits = published("mackinnon_haug_michelis_1999.csv").merge(extrapolate(found, design))
+    limits = published("mackinnon_haug_michelis_1999.csv").merge(
+        extrapolate(found, design, "multiple")
+    )
     cells = judge(limits, design, 0.005)
     about = Paragraph(
         f"Each limit is extrapolated by a quadratic in 1/T from five sizes, with {run.replications:,} "
@@ -98,5 +69,6 @@ REPRODUCTIONS = {
         "MacKinnon, Haug and Michelis (1999): Johansen's critical values",
         simulate,
         "The published limits have a simulation error of their own, which is not counted.",
+        "The limits of the trace and maximum-eigenvalue tests",
     )
 }

@@ -1,7 +1,5 @@
 """Estimators of d compared, in the manner of Rea, Oxley, Reale and Mendes (2008)."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -20,38 +18,14 @@ from .support import (
     new_figure,
     picture,
     pivot,
+    varied,
 )
 
 ACCEPTABLE_WIDTH = 0.1
 DESIGN = ["measure", "estimator", "d", "shifts", "size", "length"]
 
 
-def estimators() -> dict[str, Any]:
-    return {
-        "GPH": cm.GPH(),
-        "Kim-Phillips": cm.GPH(modified=True),
-        "local Whittle": cm.LocalWhittle(),
-        "Whittle": cm.Whittle(),
-        "exact ML": cm.ARFIMA(),
-        "rescaled range": cm.RescaledRange(),
-        "Peng": cm.Peng(),
-    }
-
-
-def accuracy(
-    session: Session, title: str, orders: list[float], methods: dict[str, Any]
-) -> pd.DataFrame:
-    run = session.run(
-        cm.Study(
-            title=title,
-            seed=2008,
-            replications=1000,
-            keep=["d"],
-            grid={"d": orders, "length": [100, 500, 1000, 4000, 8000]},
-            process={"kind": "arfima", "d": "$d"},
-            statistics=methods,
-        )
-    )
+def accuracy(run: cm.Run) -> pd.DataFrame:
     low, high = (run.quantiles(probability, output="d") for probability in (0.025, 0.975))
     width = high.assign(
         estimate=high["estimate"] - low["estimate"], mcse=np.hypot(low["mcse"], high["mcse"])
@@ -72,17 +46,13 @@ def breaks(session: Session) -> pd.DataFrame:
         for shifts in (1, 4)
         for size in (0.5, 1.0)
     ]
-    run = session.run(
-        cm.Study(
-            title="Breaks as long memory",
-            seed=2008,
-            replications=1000,
-            keep=["d", "statistic"],
-            grid={"cases": cases, "length": [100, 1000]},
-            process={"kind": "broken_trend", "breaks": "$dates", "level": "$levels"},
-            statistics=estimators(),
-        )
-    )
+    changes = {
+        "title": "Breaks as long memory",
+        "keep": ["d", "statistic"],
+        "grid": {"cases": cases, "length": [100, 1000]},
+        "process": {"kind": "broken_trend", "breaks": "$dates", "level": "$levels"},
+    }
+    run = session.run(varied("long-memory", **changes))
     rates = run.rejection_rates(statistics=["GPH", "local Whittle", "rescaled range"])
     return pd.concat(
         [run.means(output="d").assign(measure="mean d"), rates.assign(measure="rejects")]
@@ -90,13 +60,12 @@ def breaks(session: Session) -> pd.DataFrame:
 
 
 def simulate(session: Session) -> Outcome:
-    methods = estimators()
-    low_frequency = {name: methods[name] for name in ("GPH", "Kim-Phillips", "local Whittle")}
-    parts = [
-        accuracy(session, "Estimators of d", [0, 0.2, 0.4], methods),
-        accuracy(session, "Estimators of d past a half", [0.8, 1.4], low_frequency),
-        breaks(session),
-    ]
+    run = session.run()
+    low_frequency = {
+        name: run.study["statistics"][name] for name in ("GPH", "Kim-Phillips", "local Whittle")
+    }
+    past_half = session.run(varied("long-memory", {"d": [0.8, 1.4]}, statistics=low_frequency))
+    parts = [accuracy(run), accuracy(past_half), breaks(session)]
     found = pd.concat(parts, ignore_index=True)
     cells = judge(
         found.rename(columns={"statistic": "estimator"}).assign(published=np.nan), DESIGN, 0
@@ -109,9 +78,9 @@ def simulate(session: Session) -> Outcome:
     blocks: list[Block] = [
         Paragraph(
             f"Each estimator, with its default options, on {cells['replications'].max():,} exact draws "
-            "of ARFIMA(0, d, 0). Whittle and exact ML are told the true model, which favours them. "
-            "Kim and Phillips's estimator is meant for d above ½, where it is set beside the other "
-            "two that need no model. Those stick near 1 when d is larger."
+            "of ARFIMA(0, d, 0). Whittle and the two likelihoods are told the true model, "
+            "which favours them. Kim and Phillips's estimator is meant for d above ½, where it is set "
+            "beside GPH and local Whittle. Those stick near 1 when d is larger."
         ),
         Heading("Bias"),
         table("bias", ["d"]),

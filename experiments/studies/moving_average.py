@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 
-import clio_mc as cm
-
 from .support import (
     Outcome,
     Paragraph,
@@ -21,21 +19,7 @@ M_TESTS = {"mza": "MZα", "mzt": "MZt", "msb": "MSB", "mpt": "MPT"}
 
 
 def simulate(session: Session) -> Outcome:
-    study = cm.Study(
-        title="Moving-average errors",
-        seed=1989,
-        replications=20_000,
-        keep=["statistic", *M_TESTS],
-        grid={"length": [100, 250, 1000], "ma": [-0.8, -0.6, -0.4, -0.2, 0.0, 0.4, 0.8]},
-        process={"kind": "arima", "ma": ["$ma"]},
-        statistics={
-            "Phillips-Perron": cm.PhillipsPerron(),
-            "ADF": cm.ADF(),
-            "DF-GLS": cm.DFGLS(),
-            "M": cm.NgPerron(),
-        },
-    )
-    run = session.run(study)
+    run = session.run()
     rates = [run.rejection_rates(output="statistic").rename(columns={"statistic": "test"})]
     rates += [run.rejection_rates(output=key).assign(test=name) for key, name in M_TESTS.items()]
     cells = judge(pd.concat(rates).assign(published=np.nan), ["length", "ma", "test"], 0.0)

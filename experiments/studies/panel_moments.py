@@ -1,126 +1,142 @@
 """The moments with which the panel tests are standardised."""
 
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import clio_mc as cm
-from clio_mc.core.plan import Arrays
-from clio_mc.methods.panels.pooled import adjustments, pooled_moments
-from clio_mc.study.run import Run
+from .support import (
+    PEDRONI_NAMES,
+    Outcome,
+    Reading,
+    Reproduction,
+    Session,
+    adjustments,
+    pedroni_moments,
+    pooled_moments,
+)
+from .tables import both_ways, by_batches, compare, with_limits, with_table_error
 
-from .support import Outcome, Reproduction, Session, extrapolate
-from .tables import compare, null_study, with_limits
-
-BATCHES = 50
-
-
-def moments(run: Run, measure: Callable[[Arrays], dict[str, float]]) -> pd.DataFrame:
-    """`measure` of each statistic's draws, with errors from its spread over batches of them."""
-    rows = []
-    for cell, parameters in enumerate(run.cells.to_dict("records")):
-        for name, draws in run.draws(cell).items():
-            kept = np.flatnonzero(draws["status"] == 0)
-            samples = [kept, *np.array_split(kept, min(BATCHES, max(len(kept) // 10, 1)))]
-            found = pd.DataFrame(measure({k: v[s] for k, v in draws.items()}) for s in samples)
-            counts = {"replications": run.replications, "failed": run.replications - len(kept)}
-            for moment, values in found.items():
-                estimate = {"moment": moment, "estimate": values[0], "mcse": values[1:].sem()}
-                rows.append(parameters | {"trend": name} | estimate | counts)
-    return pd.DataFrame(rows)
+Draws = dict[str, Any]
+PEDRONI_GROUP_T = 7  # its place among a unit's components
 
 
-def _mean_and_variance(draws: Arrays) -> dict[str, float]:
+def _mean_and_variance(draws: Draws) -> dict[str, float]:
     return {"mean": draws["statistic"].mean(), "variance": draws["statistic"].var()}
 
 
-def _adjustments(draws: Arrays) -> dict[str, float]:
+def im_pesaran_shin(session: Session) -> Outcome:
+    run = session.run()
+    found = by_batches(run, _mean_and_variance).rename(columns={"test": "trend"})
+    about = f"Moments of the ADF t-ratio from {run.replications:,} random walks in each cell."
+    found, rows = with_table_error(found, 50_000), ["trend", "moment", "nobs"]
+    return compare(session, found, "im_pesaran_shin_2003.csv", about, rows, ["lags"], digits=3)
+
+
+def _adjustments(draws: Draws) -> dict[str, float]:
     mu_star, sigma_star = adjustments([pooled_moments(draws)], [1])
     return {"mu_star": mu_star, "sigma_star": sigma_star}
 
 
-def im_pesaran_shin(session: Session) -> Outcome:
-    cases = [
-        {"nobs": rows, "lags": lags, "length": rows + lags + 1}
-        for rows in (10, 15, 20, 25, 30, 40, 50, 60, 70, 100)
-        for lags in range(5)
-    ]
-    study = cm.Study(
-        title="Im-Pesaran-Shin",
-        seed=2003,
-        replications=100_000,
-        keep=["statistic"],
-        grid={"cases": cases},
-        process=cm.processes.RandomWalk(),
-        statistics={t: {"method": "adf", "trend": t, "lags": "$lags"} for t in ("c", "ct")},
-    )
-    run = session.run(study)
-    about = f"Moments of the ADF t-ratio from {run.replications:,} random walks in each cell."
-    found, rows = moments(run, _mean_and_variance), ["trend", "moment", "nobs"]
-    return compare(session, found, "im_pesaran_shin_2003.csv", about, rows, ["lags"], digits=3)
-
-
-def _llc_moments(session: Session, sizes: list[int], kernel_lags: int | None) -> pd.DataFrame:
-    """The adjustments are ratios of moments of sums over units, so two units serve as well as many."""
-    unadjusted = {"lags": 0, "kernel_lags": kernel_lags, "mu_star": 0, "sigma_star": 1}
-    study = cm.Study(
-        title="Levin-Lin-Chu",
-        seed=2002,
-        replications=50_000,
-        keep=["delta", "se", "s_n", "sigma2", "nobs"],
-        grid={"cases": [{"nobs": rows, "length": rows + 1} for rows in sizes]},
-        process=cm.processes.RandomWalk(dimension=2),
-        statistics={t: cm.method("llc", trend=t, **unadjusted) for t in ("n", "c", "ct")},
-    )
-    return moments(session.run(study), _adjustments)
-
-
 def levin_lin_chu(session: Session) -> Outcome:
-    finite = _llc_moments(session, [25, 30, 35, 40, 45, 50, 60, 70, 80, 90, 100, 250], None)
-    limits = extrapolate(_llc_moments(session, [25, 50, 100, 500], 0), ["trend", "moment"])
+    run, unsmoothed = session.run(), session.run(nobs=[25, 50, 100, 500], bartlett=[0])
+    finite = with_table_error(by_batches(run, _adjustments), 25_000)
+    limits = with_limits(by_batches(unsmoothed, _adjustments), ["test", "trend", "moment"], "nobs")
+    limits = limits[limits["nobs"] == np.inf].assign(published_mcse=0.0)
+    found, computed = both_ways(pd.concat([finite.astype({"nobs": float}), limits]))
     about = (
-        f"From {finite['replications'].max():,} pairs of random walks at each size, with no lagged "
-        "differences and 3.21 nobs^⅓ Bartlett lags. The limits do not depend on the Bartlett lags, "
-        "and are extrapolated by a quadratic in 1/nobs from simulations with none."
+        f"From {run.replications:,} pairs of random walks at each size, with no lagged differences "
+        "and 3.21 nobs^⅓ Bartlett lags. The limits do not depend on the Bartlett lags, and are "
+        "extrapolated by a quadratic in 1/nobs from simulations with none."
     )
-    found = pd.concat([finite.astype({"nobs": float}), limits])
-    rows = ["trend", "nobs"]
-    return compare(session, found, "levin_lin_chu_2002.csv", about, rows, ["moment"], digits=3)
+    table, rows = "levin_lin_chu_2002.csv", ["trend", "nobs"]
+    return compare(session, found, table, about, rows, ["moment"], digits=3, computed=computed)
 
 
 def hadri(session: Session) -> Outcome:
-    methods = {trend: cm.KPSS(trend=trend, lags=0) for trend in ("c", "ct")}
-    noise = cm.processes.ARMA()
-    run = session.run(
-        null_study("Hadri", 2000, 500_000, methods, [25, 50, 100, 500], process=noise)
-    )
-    found = with_limits(moments(run, _mean_and_variance), ["trend", "moment"])
+    run = session.run()
+    found = by_batches(run, _mean_and_variance).rename(columns={"test": "trend"})
     about = (
         f"Moments of one unit's KPSS statistic, from {run.replications:,} draws of white noise at "
         "lengths 25 to 500, extrapolated by a quadratic in 1/length."
     )
-    rows = ["trend", "length"]
+    found, rows = with_limits(found, ["trend", "moment"]), ["trend", "length"]
     return compare(session, found, "hadri_2000.csv", about, rows, ["moment"], digits=5)
+
+
+def _under_the_null(draws: Any, cell: dict[str, Any]) -> Draws:
+    """Pedroni's components, with Σ(Δu)²/T as the variance in the t statistics."""
+    components = draws["printed"]["components"].copy()
+    level, cross = components[:, 0], components[:, 1]
+    components[:, 2] += cross**2 / level / (cell["length"] - 1)
+    components[:, PEDRONI_GROUP_T] = cross / np.sqrt(level * components[:, 2])
+    return {"components": components}
+
+
+def _pedroni_terms(draws: Draws) -> dict[str, float]:
+    terms = zip(("mean", "variance"), pedroni_moments(draws["components"]), strict=True)
+    return {
+        f"{moment} {name}": value
+        for moment, values in terms
+        for name, value in zip(PEDRONI_NAMES, values, strict=True)
+    }
+
+
+def pedroni(session: Session) -> Outcome:
+    run = session.run().derive("computed", _under_the_null)
+    terms = with_table_error(by_batches(run, _pedroni_terms, 20), 100_000)
+    terms[["moment", "statistic"]] = terms["moment"].str.split(expand=True)
+    about = (
+        f"The terms that standardise each statistic, from {run.replications:,} single units of "
+        "length 1,000 with no lags. Standard errors come from 20 batches."
+    )
+    (found, computed), rows = both_ways(terms), ["trend", "regressors", "moment"]
+    return compare(
+        session, found, "pedroni_1999.csv", about, rows, ["statistic"], computed=computed
+    )
 
 
 REPRODUCTIONS = {
     "im-pesaran-shin": Reproduction(
         "Im, Pesaran and Shin (2003): moments of the ADF t-ratio",
         im_pesaran_shin,
-        "The table's own simulation error is not counted. With a trend, 10 rows and 4 lags there are "
-        "three degrees of freedom, so an estimate of the variance has no finite standard error.",
+        "With a trend, 10 rows and 4 lags there are three degrees of freedom, so an estimate of the "
+        "variance has no finite standard error.",
+        "The moments that standardise the mean t-ratio",
+        assumed="that the table rests on 50,000 draws",
     ),
     "levin-lin-chu": Reproduction(
         "Levin, Lin and Chu (2002): mean and standard deviation adjustments",
         levin_lin_chu,
         "With a constant or a trend, the published mean adjustments are smaller in size by a share "
-        "of about 1/(2 nobs), as if one variance had another divisor; the cause is not confirmed. "
-        "The table's own simulation error is not counted.",
+        "of about 1/(2 nobs).",
+        "The table fits one variance with another divisor",
+        Reading(
+            "one of the two variances in the ratio s is divided by nobs - 1.",
+            "20 tries",
+            "No cell was held out.",
+        ),
+        assumed="that each finite row rests on 25,000 draws, and that the limits are exact",
     ),
     "hadri": Reproduction(
         "Hadri (2000): limiting moments of the LM statistic",
         hadri,
         "The published moments are exact, so any gap is this simulation's error.",
+        "Exact limiting moments",
+    ),
+    "pedroni": Reproduction(
+        "Pedroni (1999): moments of the panel cointegration statistics",
+        pedroni,
+        "As printed, with many regressors, the means of the t statistics are up to 1% larger in size "
+        "than the table's, and their variances up to 6%. With one regressor and a trend, the "
+        "variances of panel v and panel rho are 18% and 10% above the table either way. It matches "
+        "moments first rounded to three decimals, which turns the variance of Σu²/T², 0.0012, into 0.001.",
+        "The table's t statistics fit a variance that imposes the null",
+        Reading(
+            "the t statistics use Σ(Δu)²/T, the residuals' variance under the null.",
+            "4 tries",
+            "No cell was held out.",
+        ),
+        assumed="that the table rests on 100,000 draws of length 1,000",
     ),
 }

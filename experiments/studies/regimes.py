@@ -2,20 +2,13 @@
 
 import pandas as pd
 
-import clio_mc as cm
-
 from .support import Outcome, Reproduction, Session
-from .tables import compare, critical_values, null_study, with_limits, with_table_error
-
-LENGTHS = [*range(20, 100, 10), *range(100, 200, 20), *range(200, 401, 50)]
+from .tables import compare, critical_values, with_limits, with_table_error
 
 
 def leybourne_kim_taylor(session: Session) -> Outcome:
-    methods = {"c": cm.LeybourneKimTaylor(lags=0)}
-    run = session.run(
-        null_study("Leybourne, Kim and Taylor (2007)", 2007, 15_000, methods, LENGTHS)
-    )
-    found = critical_values(run, ["trend"])
+    run = session.run()
+    found = critical_values(run)
     long = found["length"] >= 50
     found = pd.concat([found[~long].astype({"length": float}), with_limits(found[long], ["level"])])
     about = (
@@ -26,24 +19,8 @@ def leybourne_kim_taylor(session: Session) -> Outcome:
 
 
 def bubbles(session: Session) -> Outcome:
-    cases = [
-        {"length": length, "min_window": share, "drift": 1 / length}
-        for length, share in ((100, 0.4), (200, 0.2))
-    ]
-    study = cm.Study(
-        title="Phillips, Shi and Yu (2012)",
-        seed=2012,
-        replications=100_000,
-        keep=["statistic"],
-        grid={"cases": cases},
-        process={"kind": "random_walk", "drift": "$drift"},
-        statistics={
-            name.upper(): {"method": name, "min_window": "$min_window"}
-            for name in ("sadf", "gsadf")
-        },
-    )
-    run = session.run(study)
-    found = with_table_error(critical_values(run, ["test"], tail="right"), 5_000)
+    run = session.run()
+    found = with_table_error(critical_values(run, tail="right"), 5_000)
     about = (
         f"Upper quantiles from {run.replications:,} random walks with a drift of 1/length; "
         "the paper used 5,000."
@@ -59,11 +36,13 @@ REPRODUCTIONS = {
         leybourne_kim_taylor,
         "Up to 0.07 either way, but 0.23 at 1% with 30 values. The table's own error is not counted, "
         "since its copy does not state its draws. No table for the trend case was found.",
+        "Small gaps; the table's own error is unknown, and not counted",
     ),
     "bubbles": Reproduction(
         "Phillips, Shi and Yu (2012): SADF and GSADF",
         bubbles,
         "None beyond the error of the table. It is the working paper's; copies of the 2015 article's "
         "table contradict one another, and are left out.",
+        "Critical values of SADF and GSADF",
     ),
 }

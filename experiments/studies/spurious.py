@@ -2,9 +2,7 @@
 
 import numpy as np
 import pandas as pd
-
-import clio_mc as cm
-from clio_mc.core.laws import NORMAL
+from scipy.special import ndtr
 
 from .support import (
     LEGEND,
@@ -20,14 +18,9 @@ from .support import (
     picture,
     pivot,
     published,
-    share_error,
+    published_share_error,
     side_by_side,
 )
-
-# A random walk plus noise of the same variance is an ARIMA(0, 1, 1) with this coefficient.
-WALK_PLUS_NOISE = (5**0.5 - 3) / 2
-ROOTS = [0, 0.25, 0.5, 0.75, 0.8, 0.9, 0.99]
-NOISE_DEVIATIONS = [1, 3, 10, 30, 100]
 
 
 def _table(cells: pd.DataFrame, rows: list[str], columns: list[str]) -> Table:
@@ -35,58 +28,34 @@ def _table(cells: pd.DataFrame, rows: list[str], columns: list[str]) -> Table:
 
 
 def granger_newbold(session: Session) -> Outcome:
-    designs = [
-        (series, form, regressors, 50)
-        for series in ("random walks", "ARIMA(0,1,1)")
-        for form in ("levels", "changes")
-        for regressors in range(1, 6)
-    ]
-    designs += [("random walks", "levels", 1, length) for length in (25, 100, 250, 1000)]
-    cases = [
-        {
-            "series": series,
-            "form": form,
-            "regressors": regressors,
-            "length": length,
-            "dimension": regressors + 1,
-            "d": int(form == "levels"),
-            "ma": 0 if series == "random walks" else WALK_PLUS_NOISE,
-        }
-        for series, form, regressors, length in designs
-    ]
     measures = {"durbin_watson": "mean Durbin-Watson", "adjusted_r_squared": "mean adjusted R²"}
-    run = session.run(
-        cm.Study(
-            title="Granger and Newbold (1974)",
-            seed=1974,
-            replications=50_000,
-            keep=["f_statistic", *measures],
-            grid={"cases": cases},
-            process={"kind": "arima", "d": "$d", "ma": ["$ma"], "dimension": "$dimension"},
-            statistics={"regression": cm.StaticRegression()},
-        )
-    )
-    found = pd.concat(
-        [
-            run.rejection_rates(output="f_statistic").assign(measure="F rejects"),
-            *(run.means(output=key).assign(measure=name) for key, name in measures.items()),
-        ],
-        ignore_index=True,
-    )
+    short = session.run()
+    walks = short.study["grid"]["cases"][:1]
+    run = session.run(cases=walks, regressors=[1], length=[25, 100, 250, 1000])
+    runs = short, run
+    parts = [
+        each.rejection_rates(output="f_statistic").assign(measure="F rejects") for each in runs
+    ]
+    parts += [
+        each.means(output=key).assign(measure=name)
+        for key, name in measures.items()
+        for each in runs
+    ]
+    found = pd.concat(parts, ignore_index=True)
     design = ["series", "form", "regressors", "length", "measure"]
     is_quoted = (found[design] == ["random walks", "levels", 1, 50, "F rejects"]).all(axis=1)
     quoted = published("spurious.csv").set_index("study").at["granger-newbold", "low"]
     found["published"] = np.where(is_quoted, quoted, np.nan)
-    cells = judge(found, design, 0.005, share_error(found["published"], 100))
+    cells = judge(found, design, 0.005, published_share_error(found, 100))
     pairs = cells.query("series == 'random walks' and form == 'levels' and regressors == 1")
 
     figure = new_figure()
     axes = figure.subplots()
     for length in (25, 100, 1000):
-        draws = run.draws(series="random walks", form="levels", regressors=1, length=length)
+        draws = run.draws(length=length)
         ratios, grid = np.sort(np.sqrt(draws["regression"]["f_statistic"])), np.linspace(0, 30, 301)
         axes.plot(grid, 1 - np.searchsorted(ratios, grid) / len(ratios), label=f"length {length}")
-    axes.plot(grid, NORMAL.pvalue(grid, "both"), "k--", label="standard normal")
+    axes.plot(grid, 2 * ndtr(-grid), "k--", label="standard normal")
     axes.set(xlabel="|t|", ylabel="share of regressions beyond it", xlim=(0, 30), ylim=(0, 1))
     axes.legend(frameon=False)
     blocks: list[Block] = [
@@ -106,19 +75,7 @@ def granger_newbold(session: Session) -> Outcome:
 
 
 def granger_hyung_jeon(session: Session) -> Outcome:
-    pairs = [(0.5, root) for root in ROOTS] + [(root, root) for root in (0, 0.25, 0.75, 0.9, 0.99)]
-    cases = [{"y": y, "x": x, "matrix": [[y, 0], [0, x]]} for y, x in pairs]
-    run = session.run(
-        cm.Study(
-            title="Granger, Hyung and Jeon (2001)",
-            seed=2001,
-            replications=20_000,
-            keep=["statistic"],
-            grid={"cases": cases, "length": [100, 500, 2000]},
-            process={"kind": "var", "coefficients": ["$matrix"], "burn_in": 500},
-            statistics={"regression": cm.StaticRegression()},
-        )
-    )
+    run = session.run()
     found = run.rejection_rates(critical_value=1.96)
     low, high = published("spurious.csv").set_index("study").loc["granger-hyung-jeon"]
     found["published"] = np.where(
@@ -127,9 +84,9 @@ def granger_hyung_jeon(session: Session) -> Outcome:
     cells = judge(found, ["y", "x", "length"], (high - low) / 2 + 0.005)
 
     def limit(product: pd.Series) -> pd.Series:
-        return NORMAL.pvalue(1.96 * np.sqrt((1 - product) / (1 + product)), "both")
+        return 2 * ndtr(-1.96 * np.sqrt((1 - product) / (1 + product)))
 
-    limits = pd.DataFrame(pairs, columns=["y", "x"]).assign(length="limit")
+    limits = run.cells[["y", "x"]].drop_duplicates().assign(length="limit")
     limits["estimate"] = limit(limits["y"] * limits["x"])
     figure = new_figure()
     axes, roots = figure.subplots(), np.linspace(0, 1, 101)
@@ -151,27 +108,7 @@ def granger_hyung_jeon(session: Session) -> Outcome:
 
 
 def granger_jeon(session: Session) -> Outcome:
-    cases = [
-        {"noise_sd": sd, "series": name, "noise": has_noise * sd**2, "walk": has_walk}
-        for sd in NOISE_DEVIATIONS
-        for name, has_noise, has_walk in (("X", 1, 0), ("Y", 1, 1), ("Z", 0, 1))
-    ]
-    run = session.run(
-        cm.Study(
-            title="I(0) + I(0) = I(1)",
-            seed=500,
-            replications=20_000,
-            length=500,
-            keep=["statistic"],
-            grid={"cases": cases},
-            process={"kind": "structural", "sigma2_irregular": "$noise", "sigma2_level": "$walk"},
-            statistics={
-                "no lags": cm.ADF(lags=0),
-                "lags by BIC": cm.ADF(lags="bic"),
-                "lags by AIC": cm.ADF(lags="aic"),
-            },
-        )
-    )
+    run = session.run()
     found = run.rejection_rates().rename(columns={"statistic": "test"}).assign(published=np.nan)
     cells = judge(found, ["test", "noise_sd", "series"], 0)
     rates = cells.pivot(index=["test", "noise_sd"], columns="series", values="estimate")
@@ -208,11 +145,13 @@ REPRODUCTIONS = {
         "Only the paper's best-known figure is compared, at second hand. It rests on 100 "
         "replications, so its own standard error is four points. The rate at length 50 is about ten "
         "points lower, and reaches theirs at length 100.",
+        "One figure, from 100 draws",
     ),
     "granger-hyung-jeon": Reproduction(
         "Granger, Hyung and Jeon (2001): spurious regression with stationary series",
         granger_hyung_jeon,
         "Only the range that Greasley and Oxley quote is compared, and they give no sample size.",
+        "A quoted range of rejection rates",
     ),
     "granger-jeon": Reproduction(
         "Granger and Jeon: two I(0) series that seem to sum to an I(1)",

@@ -1,8 +1,12 @@
 """All that the named studies and the worked examples need beyond the public interface.
 
-That is the blocks of a page, and what `clio-mc reproduce` runs and writes.
+That is the blocks of a page, what `clio-mc reproduce` runs and writes, and the formulas for two
+methods' moments, which studies check against their tables.
 """
 
+from clio_mc.methods.cointegration.pedroni import NAMES as PEDRONI_NAMES
+from clio_mc.methods.cointegration.pedroni import moments as pedroni_moments
+from clio_mc.methods.panels.pooled import adjustments, pooled_moments
 from clio_mc.reproduce.agreement import (
     LEGEND,
     LEGEND_OF_BOTH,
@@ -15,7 +19,14 @@ from clio_mc.reproduce.agreement import (
     with_reading,
 )
 from clio_mc.reproduce.limits import extrapolate
-from clio_mc.reproduce.reproduction import Outcome, Reading, Reproduction, Session, published
+from clio_mc.reproduce.reproduction import (
+    Outcome,
+    Reading,
+    Reproduction,
+    Session,
+    published,
+    varied,
+)
 from clio_mc.typeset.document import (
     Block,
     Heading,
@@ -31,6 +42,7 @@ from clio_mc.typeset.pivot import pivot
 __all__ = [
     "LEGEND",
     "LEGEND_OF_BOTH",
+    "PEDRONI_NAMES",
     "Block",
     "Heading",
     "Outcome",
@@ -40,17 +52,21 @@ __all__ = [
     "Reproduction",
     "Session",
     "Table",
+    "adjustments",
     "agreement_picture",
     "as_html",
     "as_text",
     "extrapolate",
     "judge",
     "new_figure",
+    "pedroni_moments",
     "picture",
     "pivot",
+    "pooled_moments",
     "published",
     "published_share_error",
     "share_error",
     "side_by_side",
+    "varied",
     "with_reading",
 ]

@@ -29,28 +29,6 @@ from .support import (
 )
 
 
-def null_study(
-    title: str,
-    seed: int,
-    replications: int,
-    methods: Mapping[str, Any],
-    lengths: Sequence[int],
-    *,
-    process: Any = None,
-    outputs: Sequence[str] = ("statistic",),
-) -> cm.Study:
-    """Every method at every length, on one random walk unless `process` says otherwise."""
-    return cm.Study(
-        title=title,
-        seed=seed,
-        replications=replications,
-        keep=list(outputs),
-        grid={"length": list(lengths)},
-        process=process or cm.processes.RandomWalk(),
-        statistics=methods,
-    )
-
-
 def critical_values(
     run: cm.Run,
     names: Sequence[str] = ("test",),
@@ -73,7 +51,7 @@ def critical_values(
 
 
 def by_batches(
-    run: cm.Run, measure: Callable[[dict[str, Any]], Mapping[str, float]], batches: int = 50
+    run: cm.Run, measure: Callable[[dict[str, Any]], Mapping[Any, float]], batches: int = 50
 ) -> pd.DataFrame:
     """Each `moment` that `measure` finds in a statistic's draws, with an error from its spread
     over batches of them.
@@ -91,7 +69,12 @@ def by_batches(
     return pd.DataFrame(rows)
 
 
-def with_table_error(found: pd.DataFrame, draws: int) -> pd.DataFrame:
+def both_ways(found: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of the statistics named `printed` and `computed`."""
+    return found[found["test"] == "printed"], found[found["test"] == "computed"]
+
+
+def with_table_error(found: pd.DataFrame, draws: int | pd.Series) -> pd.DataFrame:
     """Add `published_mcse`: our own error, rescaled to a table that rests on `draws` replications."""
     share = (found["replications"] - found["failed"]) / draws
     return found.assign(published_mcse=found["mcse"] * np.sqrt(share))

@@ -1,87 +1,100 @@
 """The critical values of the GLS tests, KPSS and Schmidt-Phillips."""
 
+import numpy as np
+import pandas as pd
+
 import clio_mc as cm
 
-from .support import Outcome, Reproduction, Session
-from .tables import compare, critical_values, null_study, with_limits
-
-TRENDS = ("c", "ct")
+from .support import Outcome, Reading, Reproduction, Session
+from .tables import compare, critical_values, with_limits, with_table_error
 
 
-def _about(replications: int, process: str, lengths: list[int]) -> str:
+def _about(run: cm.Run, process: str = "a random walk") -> str:
+    lengths = ", ".join(map(str, run.cells["length"].unique()))
     return (
-        f"Quantiles from {replications:,} draws of {process} at each length, with no lags. Limits "
-        f"are extrapolated by a quadratic in 1/length from {', '.join(map(str, lengths))}."
+        f"Quantiles from {run.replications:,} draws of {process} at each length, with no lags. "
+        f"Limits are extrapolated by a quadratic in 1/length from {lengths}."
     )
 
 
 def elliott_rothenberg_stock(session: Session) -> Outcome:
-    tests = {"dfgls": cm.DFGLS, "point_optimal": cm.ERSPointOptimal}
-    methods = {f"{t} {trend}": tests[t](trend=trend, lags=0) for t in tests for trend in TRENDS}
-    lengths = [50, 100, 200, 400, 1000]
-    run = session.run(null_study("Elliott-Rothenberg-Stock", 1996, 200_000, methods, lengths))
-    found = with_limits(critical_values(run, ["test", "trend"]), ["test", "trend", "level"])
-    about = _about(run.replications, "a random walk", lengths)
-    rows = ["test", "trend", "length"]
-    return compare(session, found, "elliott_rothenberg_stock_1996.csv", about, rows)
+    run, sums = session.run(), session.run("elliott-rothenberg-stock-limits")
+    finite = with_table_error(critical_values(run), 20_000)
+    found = with_limits(finite[finite["test"] != "computed"], ["test", "trend", "level"])
+    limits = with_table_error(critical_values(sums, outputs=["dfgls", "point_optimal"]), 20_000)
+    computed = pd.concat(
+        [
+            finite[finite["test"] != "point_optimal"].replace(
+                {"test": {"computed": "point_optimal"}}
+            ),
+            limits.assign(test=limits["output"], length=np.inf),
+        ]
+    )
+    table, rows = "elliott_rothenberg_stock_1996.csv", ["test", "trend", "length"]
+    return compare(session, found, table, _about(run), rows, computed=computed)
 
 
 def ng_perron(session: Session) -> Outcome:
-    methods = {trend: cm.NgPerron(trend=trend, lags=0) for trend in TRENDS}
-    lengths, outputs = [100, 200, 400, 1600], ["mza", "mzt", "msb", "mpt"]
-    run = session.run(null_study("Ng-Perron", 2001, 200_000, methods, lengths, outputs=outputs))
-    found = critical_values(run, ["trend"], outputs=outputs)
-    found = with_limits(found, ["output", "trend", "level"])
-    about = _about(run.replications, "a random walk", lengths)
+    run = session.run()
+    found = critical_values(run, ["trend"], outputs=run.study["keep"])
+    found = with_limits(with_table_error(found, 20_000), ["output", "trend", "level"])
     rows = ["output", "trend", "length"]
-    return compare(session, found, "ng_perron_2001.csv", about, rows, digits=3)
+    return compare(session, found, "ng_perron_2001.csv", _about(run), rows, digits=3)
 
 
 def kpss(session: Session) -> Outcome:
-    methods = {trend: cm.KPSS(trend=trend, lags=0) for trend in TRENDS}
-    lengths, noise = [50, 100, 250, 1000], cm.processes.ARMA()
-    run = session.run(null_study("KPSS", 1992, 500_000, methods, lengths, process=noise))
+    run = session.run()
     found = critical_values(run, ["trend"], levels=[0.1, 0.05, 0.025, 0.01], tail="right")
-    found = with_limits(found, ["trend", "level"])
-    about = _about(run.replications, "white noise", lengths)
+    found = with_limits(with_table_error(found, 50_000), ["trend", "level"])
+    about = _about(run, "white noise")
     return compare(session, found, "kpss_1992.csv", about, ["trend", "length"], digits=3)
 
 
 def schmidt_phillips(session: Session) -> Outcome:
-    methods = {form: cm.SchmidtPhillips(test_type=form, lags=0) for form in ("tau", "rho")}
-    lengths = [25, 50, 100, 200, 500, 1000]
-    run = session.run(null_study("Schmidt-Phillips", 1992, 200_000, methods, lengths))
-    found = with_limits(critical_values(run, ["test_type"]), ["test_type", "level"])
-    about = _about(run.replications, "a random walk", lengths)
-    return compare(session, found, "schmidt_phillips_1992.csv", about, ["test_type", "length"])
+    run = session.run()
+    found = with_table_error(critical_values(run, ["test_type"]), 50_000)
+    found = with_limits(found, ["test_type", "level"])
+    return compare(
+        session, found, "schmidt_phillips_1992.csv", _about(run), ["test_type", "length"]
+    )
 
 
 REPRODUCTIONS = {
     "elliott-rothenberg-stock": Reproduction(
         "Elliott, Rothenberg and Stock (1996): DF-GLS and point-optimal critical values",
         elliott_rothenberg_stock,
-        "The table's own simulation error is not counted. Its finite-length point-optimal rows "
-        "fit ω² = S(1)/T, which imposes the null; here ω² comes from the ADF regression, as it "
-        "does on data, and is smaller in short samples. Its DF-GLS limit with a trend is suspect: "
-        "the 1% point lies beyond that for length 200.",
+        "As printed, the point-optimal test takes ω² from the ADF regression, as it must on data. "
+        "That is smaller in short samples than the variance which the table fits.",
+        "The table fits a variance that imposes the null, and limits at 500 steps",
+        Reading(
+            "at finite lengths the point-optimal statistic has ω² = S(1)/T, which imposes the null. "
+            "The limits are Riemann sums of the limiting functionals, with a known variance.",
+            "9 tries",
+            "No cell was held out.",
+        ),
+        assumed="that the table rests on 20,000 draws, and its limits on walks of 500 steps",
     ),
     "ng-perron": Reproduction(
         "Ng and Perron (2001): the limits of the M tests",
         ng_perron,
-        "The table's own simulation error is not counted, and seems large. "
-        "MZt has the limit of DF-GLS, and MPT that of the point-optimal test, yet "
-        "the published 5% points differ from those of Elliott, Rothenberg and Stock: -1.98 "
+        "The gaps are not explained. MZt has the limit of DF-GLS, and MPT that of the point-optimal "
+        "test, yet the published 5% points differ from those of Elliott, Rothenberg and Stock: -1.98 "
         "against -1.95, and 5.48 against 5.62.",
+        "Unexplained; the table also differs from others of the same limits",
+        assumed="that the table rests on 20,000 draws",
     ),
     "kpss": Reproduction(
         "Kwiatkowski, Phillips, Schmidt and Shin (1992): limiting critical values",
         kpss,
-        "The table's own simulation error is not counted.",
+        "The table is itself a simulation.",
+        "The limiting critical values",
+        assumed="that the table rests on 50,000 draws",
     ),
     "schmidt-phillips": Reproduction(
         "Schmidt and Phillips (1992): critical values of the LM test",
         schmidt_phillips,
-        "The table's own simulation error is not counted, and its last row is probably for a large "
-        "finite length.",
+        "The table's last row is probably for a large finite length.",
+        "Critical values of both forms of the LM test",
+        assumed="that the table rests on 50,000 draws",
     ),
 }

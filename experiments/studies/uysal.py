@@ -1,109 +1,99 @@
 """Uysal, Tables 4.1 to 4.5: the order and rank chosen for two independent random walks."""
 
+import itertools
+
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.study.study import Study
 
+from .as_computed import CRITERIA
 from .support import (
-    LEGEND,
+    LEGEND_OF_BOTH,
     Block,
     Heading,
     Outcome,
     Paragraph,
     Picture,
+    Reading,
     Reproduction,
     Session,
+    agreement_picture,
     judge,
     new_figure,
     picture,
     published,
-    share_error,
+    published_share_error,
     side_by_side,
+    with_reading,
 )
 
-MAX_ORDER = 3
-CRITERIA = ("aic", "hq", "bic", "modified_hq")
+PROCEDURES = ("joint", "johansen")
 PUBLISHED_REPLICATIONS = 10_000
+DESIGN = ["table", "T", "criterion", "procedure", "rank", "order"]
 
 
-def study() -> Study:
-    return cm.Study(
-        title="Uysal",
-        seed=4,
-        replications=200_000,
-        keep=["order", "rank"],
-        grid={"cases": [{"T": rows, "length": rows + MAX_ORDER} for rows in (60, 80, 100, 200)]},
-        process=cm.processes.RandomWalk(dimension=2),
-        statistics={
-            f"{criterion} {procedure}": cm.OrderRank(
-                max_order=MAX_ORDER, trend="n", criterion=criterion, procedure=procedure
-            )
-            for criterion in CRITERIA
-            for procedure in ("joint", "johansen")
-        },
-    )
-
-
-def simulate(session: Session) -> Outcome:
-    run = session.run(study())
-    shares = run.frequencies(["order", "rank"])
+def judged(shares: pd.DataFrame) -> pd.DataFrame:
+    """A choice that was never made has a share of 0."""
     shares[["criterion", "procedure"]] = shares["statistic"].str.split(expand=True)
     printed = published("uysal.csv")
     printed["published"] = printed["count_of_10000"] / PUBLISHED_REPLICATIONS
     counts = shares[["T", "criterion", "procedure", "replications", "failed"]].drop_duplicates()
     shares = printed.merge(counts).merge(shares, how="left").fillna({"estimate": 0.0, "mcse": 0.0})
-    design = ["table", "T", "criterion", "procedure", "rank", "order"]
-    error = share_error(shares["published"], PUBLISHED_REPLICATIONS)
-    cells = judge(shares, design, 0.5 / PUBLISHED_REPLICATIONS, error)
+    error = published_share_error(shares, PUBLISHED_REPLICATIONS)
+    return judge(shares, DESIGN, 0.5 / PUBLISHED_REPLICATIONS, error)
+
+
+def computed_shares(run: cm.Run) -> pd.DataFrame:
+    parts = []
+    for (i, criterion), procedure in itertools.product(enumerate(CRITERIA), PROCEDURES):
+        names = {f"{procedure}_{choice}[{i}]": choice for choice in ("order", "rank")}
+        shares = run.frequencies(list(names)).rename(columns=names)
+        parts.append(shares.assign(statistic=f"{criterion} {procedure}"))
+    return pd.concat(parts, ignore_index=True)
+
+
+def simulate(session: Session) -> Outcome:
+    run, his = session.run(), session.run("uysal-as-computed")
+    cells = with_reading(
+        judged(run.frequencies(["order", "rank"])), judged(computed_shares(his)), DESIGN
+    )
     blocks: list[Block] = [
         Paragraph(
-            f"Shares of {run.replications:,} replications; the thesis used 10,000. The truth is order "
-            "1 and rank 0. The joint procedure minimises the criterion over both. The Johansen one "
-            "takes the order from it at full rank, then the rank from 5% trace tests."
+            f"Choices in 10,000 samples, as the thesis counts them, from {run.replications:,} "
+            f"replications as printed and {his.replications:,} as computed. The truth is order 1 and "
+            "rank 0. The joint procedure minimises the criterion over both. The Johansen one takes "
+            "the order from it at full rank, then the rank from 5% trace tests."
         ),
-        Paragraph(
-            "The published joint rows cannot all agree. Under AIC they never choose rank 1, which "
-            "the printed formula chooses about a third of the time. Lowering the full-rank log "
-            "determinant by about 2/T, as another divisor would, brings the order-1 cells close to "
-            "the published ones, though not the higher orders. The printed formula is used here."
-        ),
-        Paragraph(
-            "The Johansen rows differ in two ways. The thesis picks orders 2 and 3 more often, and "
-            "its shares are those found when each order is fitted to its own longest sample rather "
-            "than to common rows (AIC, T = 200: 0.838, 0.114, 0.048 in NumPy, against 0.834, 0.116, "
-            "0.049 published). It also picks rank 2 twice as often, as a critical value near 2.9 "
-            "for the last test would; the 5% point is 4.13."
-        ),
-        LEGEND,
+        LEGEND_OF_BOTH,
     ]
-    for table, part in cells.groupby("table"):
+    shares = ("estimate", "estimate_as_computed", "published")
+    counts = cells.assign(**{name: PUBLISHED_REPLICATIONS * cells[name] for name in shares})
+    for table, part in counts.groupby("table"):
         rows = ["T", "criterion", "procedure", "rank"]
-        ordered = part.sort_values(
-            ["T", "criterion", "procedure"], ascending=[True, True, False], kind="stable"
-        )
-        blocks += [Heading(f"Table {table}"), side_by_side(ordered, rows, ["order"], 4, 4)]
-    return Outcome(cells, [*blocks, _correct_choices(cells)])
+        ordered = part.sort_values(rows[:3], ascending=[True, True, False], kind="stable")
+        blocks += [Heading(f"Table {table}"), side_by_side(ordered, rows, ["order"], 0, 0)]
+    return Outcome(
+        cells, [*blocks, _correct_choices(cells), agreement_picture(cells, session.name)]
+    )
 
 
 def _correct_choices(cells: pd.DataFrame) -> Picture:
     figure = new_figure(8, 3.8)
     correct = cells[(cells["order"] == 1) & (cells["rank"] == 0)].sort_values("T")
-    for axes, procedure in zip(
-        figure.subplots(1, 2, sharey=True), ("joint", "johansen"), strict=True
-    ):
+    for axes, procedure in zip(figure.subplots(1, 2, sharey=True), PROCEDURES, strict=True):
         for criterion in CRITERIA:
             part = correct[
                 (correct["criterion"] == criterion) & (correct["procedure"] == procedure)
             ]
             (line,) = axes.plot(part["T"], part["estimate"], label=criterion)
+            axes.plot(part["T"], part["estimate_as_computed"], ":", color=line.get_color())
             axes.plot(part["T"], part["published"], "o", color=line.get_color(), fillstyle="none")
         axes.set(title=procedure, xlabel="T")
     figure.axes[0].set_ylabel("share choosing order 1, rank 0")
     figure.axes[1].legend(frameon=False, loc="lower right")
     return picture(
         figure,
-        "How often the truth is chosen: simulated (lines), published (circles).",
+        "How often the truth is chosen: as printed (solid), as computed (dotted), published (circles).",
         "uysal-truth.png",
     )
 
@@ -112,9 +102,16 @@ REPRODUCTIONS = {
     "uysal": Reproduction(
         "Uysal: joint selection of VAR order and cointegrating rank",
         simulate,
-        "The published joint counts at ranks 1 and 2 do not follow from the printed criterion, and "
-        "probably carry an error in the full-rank determinant; it spills into rank 0. "
-        "The published orders fit criteria compared on different samples, and the rank-2 counts "
-        "of the trace tests a lower critical value.",
+        "The tables cannot come from the printed criterion: under AIC they never choose rank 1, "
+        "which it chooses about a third of the time.",
+        "The tables fit a divisor that changes with the rank, and a sample for each order",
+        Reading(
+            "there are T values, and order k uses its own n = T - k rows. The residuals' moments are "
+            "divided by n - k at ranks 0 and 1, but by n at rank 2, which favours full rank. In the "
+            "Johansen rows the order minimises the same criterion at rank 2, with plain HQ in Table "
+            "4.5. The rank is then 2 if its own test exceeds 3.84, else 1 if the trace exceeds 12.53.",
+            "105 tries",
+            "It was chosen on the 72 cells with T = 60, and the other 216 were held out.",
+        ),
     )
 }

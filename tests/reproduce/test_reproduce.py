@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from clio_mc.reproduce.agreement import judge
+from clio_mc.reproduce.agreement import judge, published_share_error
 from clio_mc.reproduce.catalogue import DEFAULT, reproductions
 from clio_mc.reproduce.limits import extrapolate
 
@@ -12,6 +12,14 @@ def test_agreement_is_three_combined_errors_plus_rounding():
         {"estimate": [0.154, 0.156, -0.156, 0.1], "mcse": 0.03, "published": [0, 0, 0, np.nan]}
     )
     assert judge(cells, [], 0.005, 0.04)["agrees"].tolist() == [True, False, False, None]
+
+
+def test_a_published_share_of_zero_has_an_error():
+    """One draw in 10,000 is easily missed by 10,000 draws; 30 are not."""
+    cells = pd.DataFrame({"estimate": [1e-4, 3e-3], "mcse": 0.0, "published": 0.0})
+    cells = cells.assign(replications=10**6, failed=0)
+    verdicts = judge(cells, [], 0, published_share_error(cells, 10_000))["agrees"]
+    assert verdicts.tolist() == [True, False]
 
 
 def test_extrapolation_recovers_the_limit():
@@ -41,7 +49,14 @@ def test_the_default_studies(cli, tmp_path):
         {"aic": 0.555, "hq": 0.817, "bic": 0.962, "modified_hq": 0.957}
     )
     assert ((truth["estimate"] - expected).abs() < 4 * truth["mcse"]).tolist() == [True] * 4
-    assert "cannot all agree" in printed
+    computed = {name: tables[name]["agrees_as_computed"].sum() for name in DEFAULT[:2]}
+    assert computed["uysal"] >= 280 > 200 > tables["uysal"]["agrees"].sum()
+    assert computed["freeman-1998"] >= 195
+    ending = printed[printed.index("Agreement with the published tables") :]
+    assert f"uysal 288 {tables['uysal']['agrees'].sum()} {computed['uysal']}" in " ".join(
+        ending.split()
+    )
+    assert "inferred after the fact" in " ".join(ending.split())
     assert (tmp_path / "freeman-1998-figure-1.png").stat().st_size > 5000
     assert all(
         f"[{name}]" in (tmp_path / "index.md").read_text(encoding="utf-8") for name in DEFAULT
