@@ -4,15 +4,17 @@ Five structural models, and the regimes of the M test. The data are Allen's (200
 wages, in a file with the year first. The paper uses his series for building labourers, so
 with that for craftsmen the dates are comparable but the figures are not the same.
 
-    python -m experiments.examples.english_real_wages WAGES.csv FOLDER [--column real_wage]
+    python -m experiments.examples.english_real_wages [WAGES.csv] [FOLDER] [--column real_wage]
 """
 
+import argparse
 import sys
 from typing import Any, NamedTuple
 
 import clio_mc as cm
-from clio_mc.typeset.document import Block, Heading, Paragraph, Table
-from experiments.examples.page import command_line, drawn, publish
+from experiments.examples.page import Example, drawn
+from experiments.examples.stand_ins import ALLEN
+from experiments.studies.support import Block, Heading, Paragraph, Table
 
 KINDS = ("outlier", "level", "slope")
 
@@ -112,18 +114,18 @@ def regimes(wages: Any, replications: int) -> list[Block]:
     ]
 
 
+def contents(options: argparse.Namespace) -> list[Block]:
+    wages = cm.read_series(options.data, [options.column], log=True)
+    return [*structural_models(wages, options.threshold), *regimes(wages, options.replications)]
+
+
 def main(arguments: list[str] | None = None) -> int:
-    parser = command_line(__doc__, data="Allen's London wages")
-    parser.add_argument("--column", default="real_wage")
-    parser.add_argument("--threshold", type=float, default=3.5, help="for interventions")
-    parser.add_argument("--replications", type=int, default=999, help="of the M test's nulls")
-    options = parser.parse_args(arguments)
-
-    def contents() -> list[Block]:
-        wages = cm.read_series(options.data, [options.column], log=True)
-        return [*structural_models(wages, options.threshold), *regimes(wages, options.replications)]
-
-    return publish(options.folder / "english-real-wages.html", "English real wages", contents)
+    example = Example("english-real-wages", "English real wages", __doc__, data=ALLEN)
+    add = example.parser.add_argument
+    add("--column", default="real_wage")
+    add("--threshold", type=float, default=3.5, help="for interventions")
+    add("--replications", type=int, default=999, help="of the M test's nulls")
+    return example.publish(arguments, contents)
 
 
 if __name__ == "__main__":

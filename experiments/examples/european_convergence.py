@@ -9,7 +9,7 @@ show its growth rates to be close. The thesis can be read in several ways on the
 the reading matters more than the data. Those below were chosen after seeing the results, and no
 one of them gives all its tables.
 
-    python -m experiments.examples.european_convergence MADDISON.csv FOLDER
+    python -m experiments.examples.european_convergence [MADDISON.csv] [FOLDER]
 """
 
 import sys
@@ -21,8 +21,9 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, Table
-from experiments.examples.page import command_line, drawn, publish
+from experiments.examples.page import Example, drawn
+from experiments.examples.stand_ins import MADDISON
+from experiments.studies.support import Block, Heading, Paragraph, Picture, Table
 
 COUNTRIES = ["Austria", "Belgium", "Denmark", "France", "Italy", "Netherlands"]
 GAPS = np.vstack([np.eye(5), -np.ones(5)])
@@ -185,12 +186,9 @@ def contents(path: Path) -> list[Block]:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    options = command_line(__doc__, data="Maddison's GDP per head").parse_args(arguments)
-    page, title = (
-        options.folder / "european-convergence.html",
-        f"European convergence, {FIRST} to {LAST}",
-    )
-    return publish(page, title, lambda: contents(options.data))
+    title = f"European convergence, {FIRST} to {LAST}"
+    example = Example("european-convergence", title, __doc__, data=MADDISON)
+    return example.publish(arguments, lambda options: contents(options.data))
 
 
 if __name__ == "__main__":

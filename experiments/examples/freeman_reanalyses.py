@@ -3,7 +3,7 @@
 Their Tables 3 and 4 on substitute series, beside tests that the paper does not use. ARMS.csv has
 the columns year, india and pakistan; APPROVAL.csv has month, approval and consumer_sentiment.
 
-    python -m experiments.examples.freeman_reanalyses ARMS.csv APPROVAL.csv FOLDER
+    python -m experiments.examples.freeman_reanalyses [ARMS.csv APPROVAL.csv] [FOLDER]
 """
 
 import itertools
@@ -16,8 +16,9 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.typeset.document import Block, Heading, Paragraph, Picture, Table
-from experiments.examples.page import command_line, drawn, publish
+from experiments.examples.page import Example, drawn
+from experiments.examples.stand_ins import APPROVAL, ARMS
+from experiments.studies.support import Block, Heading, Paragraph, Picture, Table
 
 Published = Mapping[tuple[str, str], tuple[float, float]]
 """By equation and block, the p-values of F-OLS and W-FM."""
@@ -118,15 +119,10 @@ def approval(path: Path) -> list[Block]:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    options = command_line(
-        __doc__,
-        arms="yearly military spending of India and Pakistan",
-        approval="monthly approval and consumer sentiment",
-    ).parse_args(arguments)
-    return publish(
-        options.folder / "freeman-reanalyses.html",
-        "Causality with possible unit roots",
-        lambda: [*arms_race(options.arms), *approval(options.approval)],
+    title = "Causality with possible unit roots"
+    example = Example("freeman-reanalyses", title, __doc__, arms=ARMS, approval=APPROVAL)
+    return example.publish(
+        arguments, lambda given: [*arms_race(given.arms), *approval(given.approval)]
     )
 
 

@@ -4,7 +4,7 @@ The data are Maddison's GDP per head, 1870 to 1992, in a file with the year firs
 for each country. The paper uses an earlier vintage, so dates agree better than figures do.
 On the release of February 2010, the crash in log(UK/Australia) gives -5.562 at 1891.
 
-    python -m experiments.examples.pairwise_convergence MADDISON.csv FOLDER
+    python -m experiments.examples.pairwise_convergence [MADDISON.csv] [FOLDER]
 """
 
 import sys
@@ -14,8 +14,9 @@ from typing import Any
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.typeset.document import Block, Paragraph
-from experiments.examples.page import command_line, drawn, publish, tabulated
+from experiments.examples.page import Example, drawn, serial_correlation, tabulated
+from experiments.examples.stand_ins import MADDISON
+from experiments.studies.support import Block, Paragraph
 
 COUNTRIES = {"UK": "United Kingdom", "Australia": "Australia", "US": "United States"}
 MODELS: dict[str, dict[str, Any]] = {
@@ -31,13 +32,20 @@ PUBLISHED = {
     ("US", "Australia"): ((2, 2), ["-2.301", "-4.085 1891", "-4.483 1943-44", "-4.585 1941", ""]),
     ("UK", "US"): ((2, 3), ["-3.160", "-4.303 1966", "-4.828 1950", "-5.342 1941", ""]),
 }
+SERIAL_CORRELATION = (0.792, 0.047, 0.994)  # Table 15's LM(SC), in the order of the pairs
 
 
 def contents(path: Path, folder: Path, replications: int | None) -> list[Block]:
     incomes = cm.read_series(path, [*COUNTRIES.values()], start=1870, end=1992, log=True)
-    rows, figures = {}, []
-    for pair, (lags, printed) in PUBLISHED.items():
+    rows, figures, correlations = {}, [], {}
+    for (pair, (lags, printed)), lm in zip(PUBLISHED.items(), SERIAL_CORRELATION, strict=True):
         data = incomes[[COUNTRIES[country] for country in pair]]
+        test = serial_correlation(data @ [1, -1], lags[0])
+        correlations["-".join(pair)] = {
+            "LM(SC)": test.statistic,
+            "p-value": test.pvalue,
+            "paper": lm,
+        }
         for (name, options), paper in zip(MODELS.items(), printed, strict=True):
             method = cm.PairwiseConvergence(**options, lags=lags[bool(options)])
             result = method.fit(data, replications=replications)
@@ -60,17 +68,21 @@ def contents(path: Path, folder: Path, replications: int | None) -> list[Block]:
         "crash is significant, and catching-up where a trend break is. The verdicts here test the "
         "trend of the last regime instead, and whether it narrows the gap."
     )
-    return [tabulated(table), about, *figures]
+    return [
+        tabulated(table),
+        about,
+        Paragraph("First-order serial correlation in the regressions with no break:"),
+        tabulated(pd.DataFrame(correlations).T),
+        *figures,
+    ]
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser = command_line(__doc__, data="Maddison's GDP per head")
-    parser.add_argument("--replications", type=int, help="of each null")
-    options = parser.parse_args(arguments)
-    return publish(
-        options.folder / "pairwise-convergence.html",
-        "Convergence of Britain, Australia and the US",
-        lambda: contents(options.data, options.folder, options.replications),
+    title = "Convergence of Britain, Australia and the US"
+    example = Example("pairwise-convergence", title, __doc__, data=MADDISON)
+    example.parser.add_argument("--replications", type=int, help="of each null")
+    return example.publish(
+        arguments, lambda given: contents(given.data, given.folder, given.replications)
     )
 
 

@@ -6,18 +6,18 @@ The data are Hendry's (2001), which end in 1991; the paper extends them to 2001.
 opportunity cost is the bill rate times the share of high-powered money, for which Hendry's
 rescaled `Rna` stands in. So the figures are comparable, but not the same.
 
-    python -m experiments.examples.uk_money_demand FOLDER
+    python -m experiments.examples.uk_money_demand [FOLDER] [--bank MILLENNIUM.csv]
 """
 
 import sys
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.typeset.document import Block, Heading, Paragraph, Table
-from experiments.examples.page import command_line, publish
+from experiments.examples.page import Example
 from experiments.examples.uk_money_figures import figures
 from experiments.examples.uk_money_models import (
     H4_WITH_TRENDS,
@@ -30,8 +30,9 @@ from experiments.examples.uk_money_models import (
     VAR,
     corrected,
     fit,
-    series,
 )
+from experiments.examples.uk_money_sources import COLUMNS, sources
+from experiments.studies.support import Block, Heading, Paragraph, Table
 
 
 def tested(statistics: Any, pvalues: Any) -> list[str]:
@@ -179,10 +180,11 @@ def additive_terms(data: pd.DataFrame) -> list[Block]:
     ]
 
 
-def contents(replications: int) -> list[Block]:
-    data = series()
+def contents(replications: int, bank_file: Path | None) -> list[Block]:
+    data, findings = sources(bank_file)
     return [
         Paragraph(" ".join(str(__doc__).split("\n\n")[2].split())),
+        *findings,
         *misspecification(data),
         *rank_tests(data, replications),
         *hypotheses(data, "Table 4: the long-run structure, with t-ratios", RANK_1),
@@ -193,11 +195,11 @@ def contents(replications: int) -> list[Block]:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser = command_line(__doc__)
-    parser.add_argument("--replications", type=int, default=999, help="of each rank test's null")
-    options = parser.parse_args(arguments)
-    page = options.folder / "uk-money-demand.html"
-    return publish(page, "UK money demand, 1874 to 1991", lambda: contents(options.replications))
+    example = Example("uk-money-demand", "UK money demand since 1874", __doc__)
+    add = example.parser.add_argument
+    add("--bank", type=Path, help=f"the Bank of England's series: year, {', '.join(COLUMNS)}")
+    add("--replications", type=int, default=999, help="of each rank test's null")
+    return example.publish(arguments, lambda options: contents(options.replications, options.bank))
 
 
 if __name__ == "__main__":

@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.typeset.document import Block, Heading, Picture
 from experiments.examples.page import drawn
 from experiments.examples.uk_money_models import H5, NAMES, corrected, fit
+from experiments.studies.support import Block, Heading, Picture
 
-SUBSAMPLES = ((1874, 1933), (1934, 1974), (1975, 1991))
+SUBSAMPLES = ((1874, 1933), (1934, 1974), (1975, 2001))
 
 
 def by_year(frame: pd.DataFrame) -> pd.DataFrame:
@@ -70,7 +70,7 @@ def long_run(data: pd.DataFrame, preferred: cm.Result) -> Picture:
     for first, last in SUBSAMPLES:
         part = data.loc[first:last]
         cost, velocity = part["R"], part["y"] - part["m"]
-        (dots,) = right.plot(cost, velocity, ".", label=f"{first} to {last}")
+        (dots,) = right.plot(cost, velocity, ".", label=f"{first} to {part.index[-1]}")
         right.plot(
             *np.polynomial.Polynomial.fit(cost, velocity, 1).linspace(2), color=dots.get_color()
         )

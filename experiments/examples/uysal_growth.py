@@ -1,129 +1,204 @@
-"""Uysal's growth panel, 1961-1989, beside his Table 1.7.
+"""Uysal (chapter 1): growth in a panel of countries, 1961-1989.
 
-    python -m experiments.examples.uysal_growth PWT56.csv MRW.csv FOLDER
+Tables 1.1 to 1.10, Figures 1.1 to 1.5 and appendix A, each beside the thesis. Half of `open`,
+exports plus imports, stands in for his exports.
 
-PWT56.csv is Penn World Table 5.6 (Heston and Summers) as the R package pwt has it: a row for each
-country and year. MRW.csv is the appendix of Mankiw, Romer and Weil (1992) as gretl's mrw.gdt has it,
-with the columns `country` and `school`. Half of `open`, exports plus imports, stands in for exports.
+    python -m experiments.examples.uysal_growth [PWT56.csv MRW.csv] [FOLDER]
 """
 
+import argparse
 import sys
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
 import clio_mc as cm
-from clio_mc.typeset.document import Block, Heading, Table
-from experiments.examples.page import command_line, drawn, publish, tabulated
+from experiments.examples.page import DATA, Example, Input, drawn, tabulated
+from experiments.examples.uysal_decomposition import (
+    averages,
+    initial_incomes,
+    rich_and_poor,
+    shares,
+)
+from experiments.examples.uysal_panel import FIRST, REGRESSORS, TERMS, Panel, beside, read_panel
+from experiments.studies.support import Block, Heading, Paragraph
 
-REGRESSORS = ["school", "investment", "government", "exports", "population"]
-# Uysal, Table 1.7: effect, t-ratio and quasi t-ratio by OLS, minimum distance and GLS.
-PUBLISHED = {
-    "time effect": [(0.283, 0.37, 0.24), (0.191, 0.32, 0.14), (0.148, 0.25, 0.25)],
-    "school": [(0.049, 0.86, 0.66), (0.053, 1.22, 0.68), (0.053, 1.21, 1.21)],
-    "investment": [(0.094, 3.86, 2.41), (0.102, 5.48, 2.24), (0.101, 5.38, 5.36)],
-    "government": [(-0.038, -1.67, -1.19), (-0.021, -1.20, -0.59), (-0.019, -1.12, -1.11)],
-    "exports": [(0.019, 2.76, 2.06), (0.014, 2.58, 1.38), (0.014, 2.60, 2.60)],
-    "population": [(-0.034, -0.19, -0.12), (-0.082, -0.61, -0.26), (-0.072, -0.54, -0.53)],
-}
-PUBLISHED_VARIANCES = {"optimal_md": "0.69, 16.01", "pml": "0.53, 35.48"}  # Table 1.9
-# Mankiw, Romer and Weil's names are otherwise the first eight letters of the Penn World Table's.
-RENAMED = {
-    "Burkina": "BurkinaF",
-    "Burma": "Myanmar",
-    "CAR": "CentralA",
-    "IvoryCoa": "CoteDIvo",
-    "NZ": "NewZeala",
-    "PNG": "PapuaNew",
-    "SAfrica": "SouthAfr",
-    "SKorea": "KoreaRep",
-    "Surinam": "Suriname",
-    "UK": "UnitedKi",
-    "USA": "UnitedSt",
-    "WGermany": "GermanyW",
-}
-
-
-def read_columns(path: Path, columns: list[str]) -> pd.DataFrame:
-    try:
-        return pd.read_csv(path, usecols=columns)
-    except ValueError:
-        raise cm.InputError(f"{path} must be CSV, with the columns {', '.join(columns)}.") from None
+SETTINGS = [  # of Table 1.1
+    REGRESSORS,
+    ["school", "government", "exports", "population"],
+    ["school", "investment", "government"],
+    ["school", "government"],
+    ["school", "investment"],
+    ["school"],
+]
+SHOCKS = [  # of Table 1.9: the permanent part, and whether it has transitory shocks and errors
+    ("white", False, False),
+    ("ar1", False, False),
+    ("none", False, True),
+    ("none", True, False),
+    ("white", False, True),
+    ("ar1", False, True),
+    ("none", True, True),
+    ("ar1", True, True),
+]
+ESTIMATORS = ["ols", "md", "gls"]
 
 
-def panel(pwt_file: Path, mrw_file: Path) -> pd.DataFrame:
-    pwt = read_columns(pwt_file, ["country", "year", "rgdpch", "i", "g", "open", "pop"])
-    pwt = pwt.sort_values(["country", "year"])
-    mrw = read_columns(mrw_file, ["country", "school"])
-    mrw = mrw.replace({"country": RENAMED}).set_index("country")
-    short_names = pwt["country"].str.replace(r"\W", "", regex=True).str[:8]
-    long = pwt.assign(
-        school=short_names.map(mrw["school"].where(mrw["school"] > 0)),
-        investment=pwt["i"],
-        government=pwt["g"],
-        exports=pwt["open"] / 2,
-        population=100 * np.log(pwt["pop"]).groupby(pwt["country"]).diff(),
-    )[["country", "year", "rgdpch", *REGRESSORS]]
-    return cm.read_series(long, unit="country", start=1960, end=1989)
+def chi_square(result: cm.Result) -> Any:
+    """The p-values of the thesis's Wald tests that a term's effect is the same in every year."""
+    return chdtrc(len(result.coefficients) - 1, result.constancy)
 
 
-def contents(pwt_file: Path, mrw_file: Path, folder: Path) -> list[Block]:
-    data, sample = panel(pwt_file, mrw_file), {"levels": True, "drop_incomplete": True}
-    effects = cm.GrowthEffects(**sample).fit(data)
-    ours = np.stack([effects.mean_effects, effects.t_ratios, effects.quasi_t_ratios], axis=-1)
-    rows = pd.MultiIndex.from_product([["ols", "md", "gls"], effects.terms])
-    theirs = np.array([PUBLISHED[term] for term in effects.terms]).swapaxes(0, 1)
-    sides = {
-        name: pd.DataFrame(figures.reshape(-1, 3), rows, ["effect", "t", "quasi-t"])
-        for name, figures in (("clio-mc", ours), ("Uysal", theirs))
+def summary(result: cm.Result) -> pd.DataFrame:
+    rows = {
+        "range": [f"{b.min():.2f} to {b.max():.2f}" for b in result.coefficients.T],
+        "constant": np.where(chi_square(result) > 0.05, "yes", "no"),
+        "years": (abs(result.coefficients) > 1.96 * result.se).sum(axis=0).astype(str),
     }
-    table = pd.concat(sides, axis=1).round(3)
-    table.to_csv(folder / "mean_effects.csv")
+    return pd.DataFrame(rows, result.terms).T
 
+
+def yearly_effects(panel: Panel, effects: cm.Result) -> list[Block]:
+    tables = [
+        summary(effects.method.fit(panel.data(names))).rename(lambda row, n=n: f"{n} {row}")
+        for n, names in enumerate(SETTINGS, 1)
+    ]
     constancy = {
-        "chi-square": chdtrc(effects.df / len(REGRESSORS), effects.constancy),
+        "chi-square": chi_square(effects),
         "Hotelling": effects.constancy_pvalue,
-        "bootstrap": effects.method.fit(data, inference="bootstrap").constancy_pvalue,
+        "bootstrap": effects.method.fit(panel.data(), inference="bootstrap").constancy_pvalue,
     }
-
-    instrumented = cm.GrowthIV(initial=10, exog="school", **sample)
-    fits = {
-        "Hotelling": instrumented.fit(data),
-        "bootstrap": instrumented.fit(data, inference="bootstrap"),
-    }
-    pvalues = {name: [fit.pvalue, fit.average_pvalue] for name, fit in fits.items()}
-
-    components = []
-    for estimator, published in PUBLISHED_VARIANCES.items():
-        method = cm.GrowthComponents(measurement_error=False, estimator=estimator, **sample)
-        shocks = method.fit(data)
-        variances = ", ".join(f"{value:.2f}" for value in shocks.coefficients)
-        components.append([estimator, variances, published])
-
     return [
-        Heading(f"Mean effects in {effects.nobs} countries (Uysal has 107)"),
-        tabulated(table),
-        drawn(effects, "The effects in each year.", "coefficients.png"),
-        Heading("P-values for a constant effect"),
-        tabulated(pd.DataFrame(constancy, effects.terms)),
-        Heading("P-values of the Durbin-Wu-Hausman test (Uysal does not reject)"),
+        Heading("Table 1.1: the yearly regressions, in six settings"),
+        Paragraph(
+            "The range of each coefficient, whether chi-square accepts at 5% that it is constant, "
+            "and the years in which it is significant."
+        ),
+        beside("1.1", pd.concat(tables), heading="setting"),
+        Paragraph(
+            "Chi-square rejects far too often here. The p-values of setting 1, in three ways:"
+        ),
+        tabulated(pd.DataFrame(constancy, TERMS)),
+        drawn(effects, "Figure 1.2: the effects in each year.", "coefficients.png"),
+    ]
+
+
+def cross_products(effects: cm.Result) -> list[Block]:
+    products = effects.coefficients.T @ effects.coefficients
+    lower = pd.DataFrame(products, TERMS, TERMS).where(np.tri(len(TERMS), dtype=bool))
+    return [Heading("Table 1.5: cross products of the yearly coefficients"), beside("1.5", lower)]
+
+
+def instruments(panel: Panel) -> list[Block]:
+    method = cm.GrowthIV(initial=10, exog="school", levels=True)
+    fits = {
+        "Hotelling": method.fit(panel.data()),
+        "bootstrap": method.fit(panel.data(), inference="bootstrap"),
+    }
+    result = fits["Hotelling"]
+    early = panel.long[panel.long["year"].between(FIRST + 1, FIRST + 10)]
+    x = early.groupby("country")[REGRESSORS].mean().assign(**{TERMS[0]: 1.0})[TERMS]
+    first_stage = {}
+    for name in result.instrumented:
+        fit = cm.ops.ols(panel.endowments[name], x)
+        first_stage[name] = np.column_stack([fit.coefficients, fit.t]).ravel()
+    rows = [f"{term} {measure}" for term in TERMS for measure in ("coefficient", "t")]
+    pvalues = {name: [fit.pvalue, fit.average_pvalue] for name, fit in fits.items()}
+    return [
+        Heading("Table 1.6: instrumental variables"),
+        Paragraph(
+            "The thesis's first stage fits a regression of the averages of all 29 years on those of "
+            "the first 10, which they contain. It also instruments schooling, which these data give "
+            "only once."
+        ),
+        beside("1.6", pd.DataFrame(first_stage, rows), 3),
+        Paragraph("The second stage, in which the averages of the last 19 years are instrumented:"),
+        beside("1.6b", summary(result).loc[["range", "constant"], REGRESSORS]),
+        Paragraph("P-values of the Durbin-Wu-Hausman test, which the thesis says does not reject:"),
         tabulated(pd.DataFrame(pvalues, ["all years together", "average growth"])),
-        Heading("Individual and permanent variances"),
-        Table(["estimator", "clio-mc", "Uysal"], components),
-        drawn(shocks, "The covariogram.", "covariogram.png"),
+    ]
+
+
+def mean_effects(effects: cm.Result) -> list[Block]:
+    figures = np.stack([effects.mean_effects, effects.t_ratios, effects.quasi_t_ratios], axis=-1)
+    rows = [f"{estimator} {term}" for estimator in ESTIMATORS for term in TERMS]
+    table = pd.DataFrame(figures.reshape(-1, 3), rows, ["effect", "t", "quasi-t"])
+    return [Heading("Table 1.7: mean effects"), beside("1.7", table, 3)]
+
+
+def shocks(panel: Panel, effects: cm.Result) -> list[Block]:
+    data, names = panel.data(), ("permanent", "transitory", "measurement_error")
+    fits = {
+        f"{estimator} {n}": cm.GrowthComponents(
+            estimator=estimator, levels=True, **dict(zip(names, model, strict=True))
+        ).fit(data)
+        for estimator in ("optimal_md", "pml")
+        for n, model in enumerate(SHOCKS, 1)
+    }
+    plain = fits["pml 1"]
+    stable = pd.Series(np.where(plain.stability_pvalues > 0.05, "yes", "no"))
+    covariogram = {
+        "mean": plain.covariogram,
+        "max": plain.covariogram_max,
+        "min": plain.covariogram_min,
+        "stable": stable[np.isfinite(plain.stability_pvalues)],
+    }
+    variances = pd.DataFrame(
+        {name: pd.Series(fit.coefficients, fit.parameters) for name, fit in fits.items()}
+    ).T[fits["pml 8"].parameters]
+    explained = ((panel.endowments @ effects.mean_effects.T) ** 2).mean().to_numpy()
+    individual = variances["individual"].to_numpy()[: len(SHOCKS), None]
+    r_squared = pd.DataFrame(explained / (explained + individual), range(1, 9), ESTIMATORS)
+    return [
+        Heading("Table 1.8: covariogram of the idiosyncratic shocks"),
+        Paragraph(
+            "The thesis weights the mean over the years, and this does not. Its Wald test of "
+            "stability rejects far too often; this one takes the fourth moments under the null."
+        ),
+        beside("1.8", pd.DataFrame(covariogram, range(len(stable))), heading="lag"),
+        drawn(plain, "The covariogram.", "covariogram.png"),
+        Heading("Table 1.9: components of the shocks, by minimum distance and pseudo-likelihood"),
+        beside("1.9", variances, heading="model"),
+        Paragraph(
+            "The pseudo-likelihood of model 3, errors of measurement alone, is not reproduced."
+        ),
+        Heading("Table 1.10: quasi-R², with the individual variances of minimum distance"),
+        beside("1.10", r_squared, 3, "model"),
+    ]
+
+
+def contents(options: argparse.Namespace) -> list[Block]:
+    panel = read_panel(options.pwt, options.mrw)
+    effects = cm.GrowthEffects(levels=True).fit(panel.data())
+    coefficients = pd.DataFrame(effects.coefficients, panel.growth.index, TERMS)
+    about = (
+        f"There are {effects.nobs} countries. The thesis has 107, and its figures are in brackets. "
+        "Half of exports plus imports stands in for its exports."
+    )
+    return [
+        Paragraph(about),
+        *averages(panel),
+        *yearly_effects(panel, effects),
+        *shares(panel, coefficients),
+        *rich_and_poor(panel, coefficients),
+        *cross_products(effects),
+        *instruments(panel),
+        *mean_effects(effects),
+        *shocks(panel, effects),
+        *initial_incomes(panel),
     ]
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser = command_line(__doc__, pwt="Penn World Table 5.6", mrw="Mankiw, Romer and Weil's data")
-    options = parser.parse_args(arguments)
-    return publish(
-        options.folder / "uysal-growth.html",
-        "Uysal's growth panel, 1961 to 1989",
-        lambda: contents(options.pwt, options.mrw, options.folder),
+    pwt = Input("Penn World Table 5.6, as the R package pwt has it.", DATA / "pwt56.csv")
+    mrw = Input(
+        "Mankiw, Romer and Weil's (1992) `country` and `school`, as gretl's mrw.gdt has them.",
+        DATA / "mankiw_romer_weil.csv",
     )
+    title = "Uysal's growth panel, 1961 to 1989"
+    return Example("uysal-growth", title, __doc__, pwt=pwt, mrw=mrw).publish(arguments, contents)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,23 @@
+import numpy as np
+import pandas as pd
 import pytest
 
-from experiments.examples import uysal_growth
+import clio_mc as cm
+from experiments.examples import uysal_decomposition, uysal_growth, uysal_panel
+from experiments.examples.page import DATA
+from experiments.studies.support import Table
+
+
+def test_the_rich_and_the_poor_are_near_the_thesiss():
+    """The sample lacks one country, and has other exports."""
+    panel = uysal_panel.read_panel(DATA / "pwt56.csv", DATA / "mankiw_romer_weil.csv")
+    effects = cm.GrowthEffects(levels=True).fit(panel.data(), inference=None)
+    coefficients = pd.DataFrame(effects.coefficients, panel.growth.index, uysal_panel.TERMS)
+    blocks = uysal_decomposition.rich_and_poor(panel, coefficients)
+    (table,) = (block for block in blocks if isinstance(block, Table))
+    pairs = np.array([cell.strip("]").split(" [") for row in table.rows for cell in row[1:]], float)
+    assert pairs.shape == (29 * 4, 2)
+    assert np.abs(pairs[:, 0] - pairs[:, 1]).mean() < 0.2
 
 
 @pytest.mark.parametrize(("text", "message"), [(None, "No such file"), ("a,b\n1,2\n", "rgdpch")])
