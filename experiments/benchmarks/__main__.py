@@ -16,6 +16,7 @@ def main() -> None:
         own_code,
         panels_and_breaks,
         peers,
+        reading,
         scaling,
         vectors,
     )
@@ -30,6 +31,8 @@ def main() -> None:
         "growth": scaling.growth,
         "memory": scaling.memory,
         "fits": latency.single_fits,
+        "files": reading.large_files,
+        "windows": reading.dated_windows,
         "waiting": latency.waiting,
         "cells": cells.measure,
         "overheads": overheads.measure,

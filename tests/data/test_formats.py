@@ -102,7 +102,9 @@ def test_gretls_periods(read, about, last):
 
 
 def test_gretls_panel(read):
-    table = read(gdt('frequency="4" startobs="1:1" type="stacked-time-series"'), "rate")
+    time = '<panel-info time-frequency="1" time-start="1995"/>'
+    table = read(gdt('frequency="4" startobs="1:1" type="stacked-time-series"', more=time), "rate")
+    assert table.index.tolist() == [1995, 1996, 1997, 1998]
     np.testing.assert_array_equal(table, VALUES[:, 1].reshape(3, 4).T)
 
 

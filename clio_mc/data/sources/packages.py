@@ -85,7 +85,9 @@ def gretl(raw: bytes) -> Grid:
             unit, period = np.divmod(np.arange(len(rows)), frequency)
             frame.index = pd.Index(unit + 1, name="panel unit")
             if not any(role(name) in ("year", "date") for name in names):
-                frame.insert(0, "period", period + 1)
+                about = next((info.attrib for info in root.iter("panel-info")), {})
+                start, per_year = about.get("time-start", "1"), int(about.get("time-frequency", 1))
+                frame.insert(0, "period", _gretl_periods(start, per_year, frequency)[period])
         elif rows[0].get("label"):
             frame.index = pd.Index([row.get("label") for row in rows])
         elif kind == "time-series":

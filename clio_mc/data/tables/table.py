@@ -125,9 +125,7 @@ def _require_periods(block: Block, others: list[Row], names: list[str], clock: l
                 "or name the periods' column with --time (`none` takes the rows as they come)."
             )
     if not block.length:
-        raise InputError(
-            f"the column {names[clock[0]]!r} has no periods. Name another with --time."
-        )
+        raise InputError(f"has no periods under {names[clock[0]]!r}, and no values beside them.")
 
 
 def _undated_rows(grid: Grid, body: list[Row], width: int) -> list[Row]:
