@@ -19,7 +19,7 @@ from clio_mc.formulas.program import UnsupportedError, program
 from clio_mc.formulas.statements import Statements
 
 # Written out, a turn has its item as a known value. But the text, and its compilation, grow.
-_SHORT, _MOST_COPIES = 8, 64
+_SHORT, _MOST_COPIES, _LONG_TEXT = 8, 64, 150
 _USUAL_TURNS = 20
 _GOING = "(going on)"  # carried like a variable, and false in a lane that has left the loop
 
@@ -43,17 +43,23 @@ class Translator(Statements):
             raise UnsupportedError("a loop with an `else`")
         series = as_series(self.value(node.iter))
         copies = self._copies * series.length if isinstance(series.length, int) else None
-        if copies is not None and copies <= _SHORT:
-            return self._written_out(node, series)
-        before, variables = program().checkpoint(), dict(self.frame.variables)
-        returns = len(self.frame.returns.arrivals)
+        text, variables = program(), dict(self.frame.variables)
+        before, returns = text.checkpoint(), len(self.frame.returns.arrivals)
+        serial, tables, jumps = text.serial, len(text.tables), self.frame.jumps
+
+        if copies is not None and copies <= _SHORT and node not in text.needs:
+            goes_on = self._written_out(node, series)
+            # Unless its turns have tables worked out for them, a long text gains nothing.
+            if copies > 2 and text.serial - serial > _LONG_TEXT and len(text.tables) == tables:
+                text.need(node)
+            return goes_on
         try:
             return self._collecting(node, series)
         except UnsupportedError:
             if copies is None or copies > _MOST_COPIES:
                 raise
-        program().roll_back(before)
-        self.frame.variables = variables
+        text.roll_back(before)
+        self.frame.variables, self.frame.jumps = variables, jumps
         del self.frame.returns.arrivals[returns:]
         return self._written_out(node, series)
 

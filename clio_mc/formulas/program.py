@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from clio_mc.formulas.fusion import fused, lines
+
 _current: ContextVar["Program"] = ContextVar("program")
 _NANOSECONDS_A_LINE = 0.04  # for each replication
 
@@ -126,9 +128,8 @@ class Program:
         head += [f"x{i} = reals[{i}]" for i in range(len(self.reals))]
         head += ["every = broadcast(0.0) == 0.0", "failed = ~every"]
         parameters = f"{signature}, integers: Integers, reals: Reals, table: Reals, calls: Integers"
-        return "\n".join(
-            _lines([(f"def formula({parameters}) -> None:", [*head, self._top.block])])
-        )
+        body = fused(_without_gaps(self._top.block), self.integers, iter(self.name, None))
+        return "\n".join(lines([(f"def formula({parameters}) -> None:", [*head, *body])]))
 
 
 _ROLLED_BACK = ("at", "integers", "reals", "tables", "calls", "serial", "cost")
@@ -138,12 +139,11 @@ def program() -> Program:
     return _current.get()
 
 
-def _lines(block: list[Any], indent: str = "") -> Iterator[str]:
+def _without_gaps(block: list[Any]) -> list[Any]:
+    found = []
     for item in block:
-        if isinstance(item, str):
-            yield indent + item
-        elif isinstance(item, list):
-            yield from _lines(item, indent)
+        if isinstance(item, list):
+            found += _without_gaps(item)
         else:
-            yield indent + item[0]
-            yield from list(_lines(item[1], indent + "    ")) or [indent + "    pass"]
+            found.append(item if isinstance(item, str) else (item[0], _without_gaps(item[1])))
+    return found

@@ -48,14 +48,13 @@ def along(fold: Fold, kind: Kind | None = None) -> Callable[..., Any]:
 
 
 def total(array: Array) -> Any:
-    """A long sum rotates through four partial sums, so that none waits for the last addition."""
+    """A long sum alternates between two partial sums, so that none waits for the last addition."""
     text, is_long = program(), usual_size(array.shape[0]) > _SHORT if array.shape else False
-    sums = [text.let("broadcast(0.0)") for _ in range(4 if is_long else 1)]
+    sums = [text.let("broadcast(0.0)") for _ in range(2 if is_long else 1)]
     for index in each(array.shape):
         turned = [*sums[1:], f"{sums[0]} + {lanes(array.at(index))}"]
         text.line(f"{', '.join(sums)} = {', '.join(turned)}")
-    code = "({} + {}) + ({} + {})".format(*sums) if is_long else sums[0]
-    return named(text.let(code), widest([array.kind, "int"]), True)
+    return named(text.let(" + ".join(sums)), widest([array.kind, "int"]), True)
 
 
 def running(first: float, step: str) -> Fold:

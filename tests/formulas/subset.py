@@ -167,6 +167,22 @@ def searches(y):
     }
 
 
+def named_arrays(y):
+    """Each is cheap to work out again, which would be wrong for all but the last."""
+    z = y.copy()
+    doubled, running = 2 * z, np.cumsum(y)
+    z[3] = 7.0
+    level = y[0]
+    shifted = y - level
+    for t in range(12):
+        level = level + shifted[t]
+    first = y @ y
+    z[:5] = first
+    kept = y[1:] - y[:-1]
+    table = y[:36].reshape(12, 3)
+    return [doubled.sum(), running.sum(), shifted @ y, level, z @ z, table.sum(), kept @ kept]
+
+
 def regressions(y, most=10):
     d, criteria = np.diff(y), np.zeros(most + 1)
     for p in range(most + 1):

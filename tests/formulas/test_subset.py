@@ -8,7 +8,7 @@ WALK = cm.processes.RandomWalk()
 PARTS = [
     *(subset.arithmetic, subset.slices, subset.reductions, subset.matrices),
     *(subset.changes_in_place, subset.branches, subset.loops, subset.searches),
-    *(subset.regressions, subset.operations),
+    *(subset.named_arrays, subset.regressions, subset.operations),
 ]
 
 
