@@ -22,7 +22,7 @@ from clio_mc.formulas.arrays import (
 )
 from clio_mc.formulas.indexing import element
 from clio_mc.formulas.integers import Whole, code_of, each, usual_size
-from clio_mc.formulas.numbers import fail_if, negation, new
+from clio_mc.formulas.numbers import fail_if, fail_unless, negation, new, real, whole
 from clio_mc.formulas.program import UnsupportedError, program
 from clio_mc.formulas.reductions import total
 
@@ -41,6 +41,22 @@ def factored(regressors: Array, y: Array) -> Stored:
     call = f"triangular_factor({_matrix(data)}, {_matrix(factor)}, work)"
     fail_if(new(call, "bool", True, rows * size * (size + 2) / 2 + 50 * size))
     return factor
+
+
+def augmented_factor(regressors: Array, d: Array, most: Any, rule: int) -> tuple[Stored, Any, Any]:
+    """As `factored`, net of the lags of d that the rule chooses; those lags; and its criterion."""
+    data, most = joined([apply(np.multiply, regressors, 1.0), columns(d)], 1), whole(most)
+    rows, usual = usual_size(d.shape[0]), usual_size(data.shape[1] + most)
+    # As reals, even the smallest numbers are arguments, and one compilation serves them all.
+    most, code = (new(f"int({real(number)})", "int", False) for number in (most, rule))
+    size, choice = data.shape[1] + most, allocate((2,))
+    fail_unless(f"({code_of(most)} >= 0) & ({code_of(d.shape[0] - most - size)} >= 0)")
+    factor = allocate((size, size))
+    arguments = f"{_matrix(data)}, {code_of(code)}, {_matrix(factor)}, {choice.buffer.name}"
+    program().line(f"augmented_factor({arguments}, work)", (rows + 2 * usual) * usual**2 / 2 + 500)
+    net = copy_of(factor.view((data.shape[1],) * 2, factor.strides, most * (size + 1)))
+    fail_if(negation(apply(np.isfinite, apply(np.add, element(net, (-1, -1)), total(choice)))))
+    return net, Stored(choice.buffer, (), "int").at(()), element(choice, 1)
 
 
 def coefficients(factor: Stored) -> Stored:

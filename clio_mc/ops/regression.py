@@ -44,6 +44,12 @@ def ols(y: Any, x: Any) -> Regression:
     return Regression(coefficients, se, coefficients / se, residuals, ssr, nobs, covariance)
 
 
+def f_statistic(fit: Any, first: int, stop: int) -> Any:
+    """For the null that the coefficients from `first` up to `stop` are zero."""
+    b = fit.coefficients[first:stop].copy()
+    return b @ np.linalg.solve(fit.covariance[first:stop, first:stop], b) / (stop - first)
+
+
 def _ols_on_lanes(call: Callable[..., Any], y: Any, x: Any) -> Regression:
     """By cross products. Only the parts that the formula reads are worked out."""
 
@@ -56,7 +62,7 @@ def _ols_on_lanes(call: Callable[..., Any], y: Any, x: Any) -> Regression:
     found, nobs = linear.coefficients(factor), y.shape[0]
     ssr = run(_last_squared, factor)
     errors = if_needed(
-        "errors", lambda: run(_errors, found, linear.inverse_moments(factor), ssr, nobs)
+        "errors", lambda: run(classical_errors, found, linear.inverse_moments(factor), ssr, nobs)
     )
     se, t, covariance = errors if len(errors) == 3 else [errors] * 3
     residuals = if_needed("residuals", lambda: stored(run(_residuals, y, linear.columns(x), found)))
@@ -67,7 +73,7 @@ def _last_squared(factor: Any) -> Any:
     return factor[-1, -1] ** 2
 
 
-def _errors(coefficients: Any, inverse_moments: Any, ssr: Any, nobs: Any) -> Any:
+def classical_errors(coefficients: Any, inverse_moments: Any, ssr: Any, nobs: Any) -> Any:
     covariance = inverse_moments * (ssr / (nobs - len(coefficients)))
     se = np.sqrt(np.diagonal(covariance))
     return se, coefficients / se, covariance

@@ -16,12 +16,12 @@ from clio_kernels.compiler import Kernel
 from clio_kernels.formulas import functions, matrices, views
 from clio_kernels.formulas.lowering import lowered
 from clio_kernels.lanes import crossing
-from clio_kernels.linalg import cholesky, eigen
+from clio_kernels.linalg import augmented, cholesky, eigen
 from clio_kernels.processes import errors
 from clio_kernels.random import streams
 
 # What a text may name. Later modules hide earlier ones.
-_MODULES = [elementary, lanes, crossing, cholesky, eigen, errors, streams]
+_MODULES = [elementary, lanes, crossing, augmented, cholesky, eigen, errors, streams]
 _MODULES += [views, matrices, functions]
 _NAMES = {"math": math, "np": np} | {
     name: value for module in _MODULES for name, value in vars(module).items() if name[0] != "_"
