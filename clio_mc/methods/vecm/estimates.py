@@ -11,21 +11,23 @@ from clio_kernels.vecm.estimates import vecm
 from clio_mc.core.errors import InputError
 from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Floats, Layout
-from clio_mc.core.options import Count, OneOrMore
+from clio_mc.core.options import Count, OneOrMore, Share
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.engine.single import evaluate
-from clio_mc.inference.bootstraps import with_fixed
+from clio_mc.inference.bootstraps import chosen_scheme, with_fixed
 from clio_mc.inference.checks import STRONG_DYNAMICS
 from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import resampled
+from clio_mc.methods.base import Request
+from clio_mc.methods.vecm.bands import Interval, response_bands
 from clio_mc.methods.vecm.dynamics import DEFAULT_HORIZON, Dynamics, Shocks, derived
 from clio_mc.methods.vecm.equations import matrix_option
 from clio_mc.methods.vecm.fitted import Fitted
 from clio_mc.methods.vecm.model import KnownRank, Restricted
 from clio_mc.results.axes import panels
 from clio_mc.results.labels import PERIOD, Axis, Labels, about
-from clio_mc.results.result import Result
+from clio_mc.results.result import Result, extended
 
 Horizon = Annotated[Count, Field(le=10_000)]
 
@@ -39,7 +41,8 @@ class VECM(KnownRank):
     is its last row. `gamma` is [Γ1 Γ2 ...]. `sigma` and the standard errors (`alpha_se`,
     `beta_se`, ...) divide by `nobs`. On data there are also the companion `roots`,
     `impulse_responses`, `variance_decomposition`, `forecasts` of the levels with their
-    `forecasts_se`, and the fitted model as a `process`.
+    `forecasts_se`, and the fitted model as a `process`. With inference="bootstrap" the responses
+    get bands, `impulse_responses_lower` and `impulse_responses_upper`.
     """
 
     name = "vecm"
@@ -51,6 +54,10 @@ class VECM(KnownRank):
     """Orthogonal in the order of the columns; Pesaran and Shin's; or one unit in one error."""
     future_exog: tuple[OneOrMore[float], ...] = ()
     """The values of `exog` in each period to be forecast. Without them it has no forecasts."""
+    coverage: Share = 0.95
+    """Of the bands that inference="bootstrap" gives the impulse responses."""
+    interval: Interval = "hall"
+    """The bands' ends: the draws' quantiles reflected about the estimate, or as they are."""
 
     def _plan(self, layout: Layout, fixed: Floats | None = None) -> Plan:
         restrictions = self.resolved_restrictions(layout)
@@ -108,6 +115,24 @@ class VECM(KnownRank):
             "process": fitted.process(),
         }
 
+    def _follow_up(self, result: Result, request: Request) -> Result:
+        if request.inference != "bootstrap":
+            return result
+        scheme = chosen_scheme(self.name, ("residual", "wild"), request.bootstrap)
+        (values, layout), estimate = result.sample, result.impulse_responses
+        model = Fitted(self, result.sample, dict(result)).for_resampling()
+        draws = Null(
+            resampled(with_fixed(model, values, self.endogenous(layout)), scheme),
+            self.with_options(horizon=len(estimate) - 1).plan(layout),
+            layout.length,
+            f"the {scheme} bootstrap of the fitted model",
+        )
+        low, high, words = response_bands(
+            estimate, draws, request.sampling, self.coverage, self.interval
+        )
+        notes = [words + " An explosive root makes them unreliable." * bool(model.explosion(""))]
+        return extended(result, notes, impulse_responses_lower=low, impulse_responses_upper=high)
+
     def _forecasts(self, fitted: Fitted) -> dict[str, Floats]:
         if self.exog or self.future_exog:
             meaning = "one for each column in exog"
@@ -121,6 +146,8 @@ class VECM(KnownRank):
         layout, root = result.sample.layout, Axis("root", 1)
         names, estimates = self._variable_names(layout), self._estimate_labels(layout)
         variable, shock = Axis("variable", names), Axis("shock", names)
+        paths, band = (Axis("horizon"), variable, shock), f"{100 * self.coverage:g}% band"
+        hint = "; a bootstrap gives bands" * ("impulse_responses_lower" not in result)
         return {
             **estimates,
             "deterministic": about(
@@ -134,9 +161,9 @@ class VECM(KnownRank):
             "moduli": about("", root),
             "forecasts": about("of the levels", Axis("periods ahead", 1), variable, printed=False),
             "relations": about("the cointegrating relations", PERIOD, Axis("relation", 1)),
-            "impulse_responses": about(
-                f"to {self.shocks} shocks", Axis("horizon"), variable, shock
-            ),
+            "impulse_responses": about(f"to {self.shocks} shocks{hint}", *paths),
+            "impulse_responses_lower": about(f"{band}, lower end", *paths),
+            "impulse_responses_upper": about(f"{band}, upper end", *paths),
             "variance_decomposition": about(
                 "shares of the forecast errors", Axis("periods ahead", 1), variable, shock
             ),
@@ -146,11 +173,15 @@ class VECM(KnownRank):
     def _plot(self, result: Result, figure: Any) -> None:
         names = self._variable_names(result.sample.layout)
         titles = [f"{shock} → {variable}" for variable, shock in itertools.product(names, names)]
-        paths = result.impulse_responses.reshape(-1, len(titles)).T
-        for axes, path in zip(panels(figure, titles, len(names)), paths, strict=True):
+        keys = [f"impulse_responses{end}" for end in ("", "_lower", "_upper")]
+        paths = [result[key].reshape(-1, len(titles)).T for key in keys if key in result]
+        for axes, path, *band in zip(panels(figure, titles, len(names)), *paths, strict=True):
             axes.axhline(0, color="0.7", linewidth=0.8)
             axes.plot(path)
-        figure.supxlabel("periods after the shock")
+            if band:
+                axes.fill_between(range(len(path)), *band, alpha=0.2, linewidth=0)
+        bands = f", with {100 * self.coverage:g}% bootstrap bands" * (len(paths) > 1)
+        figure.supxlabel(f"periods after the shock{bands}")
 
 
 class VECMRestriction(Restricted, VECM):
