@@ -91,7 +91,7 @@ def assert_invariant(method, data, key="statistic", shift=True, tolerance=1e-9):
         )
 
 
-def assert_contract(method, process, length, refuses_noiseless=True):
+def assert_contract(method, process, length, refuses_noiseless=True, shortest=1):
     """What users may count on from any method."""
     draws = cm.simulate(process, {"m": method}, length=length, replications=10, seed=3)["m"]
     data = cm.sample(process, length=length, seed=3, replication=9)
@@ -115,7 +115,7 @@ def assert_contract(method, process, length, refuses_noiseless=True):
     ) * refuses_noiseless:
         with pytest.raises(cm.InputError):
             method.fit(np.column_stack([noiseless, data[:, 1:]]), inference=None)
-    for short in range(1, min(length, 24)):
+    for short in range(shortest, min(length, 24)):
         try:
             text = json.dumps(
                 method.fit(data[:short], inference=None).to_dict().get("statistic", 0)

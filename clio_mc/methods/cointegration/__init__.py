@@ -5,6 +5,8 @@ METHODS = {
     "error_correction": "engle_granger.ErrorCorrection",
     "phillips_ouliaris": "phillips_ouliaris.PhillipsOuliaris",
     "gregory_hansen": "gregory_hansen.GregoryHansen",
+    "ardl_bounds": "ardl.ARDLBounds",
+    "dols": "dols.DOLS",
     "fmols": "fmols.FMOLS",
     "hansen_lc": "fmols.HansenLc",
     "park": "fmols.Park",

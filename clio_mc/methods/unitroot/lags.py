@@ -1,7 +1,7 @@
 """How many lagged differences a Dickey-Fuller regression gets."""
 
 from collections.abc import Iterable
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -58,6 +58,11 @@ class Augmented(Method):
             2 * most + terms + 3, f"{self.name} with {most} lags", "fewer lags" * (most > 0)
         )
         return most
+
+    def _lag_arguments(self, layout: Layout, terms: int) -> dict[str, Any]:
+        """Those of `ops.augmented`, for a method that is written as a formula."""
+        rule = "fixed" if isinstance(self.lags, int) else self.lags
+        return {"lags": self._most_lags(layout, terms), "rule": rule}
 
     def _lag_outputs(self, layout: Layout) -> list[Output]:
         """`lags` and `nobs`, which the kernel writes only if it chooses them."""

@@ -125,7 +125,7 @@ def _fit_unit(
                     gamma[lag, i, j] = where(better, slope, gamma[lag, i, j])
     if design.units.stationary and design.most:
         _correct_root(gamma, design.units.terms + size - 1, rows)
-    _stabilise(gamma, variances, work)
+    stabilise(gamma, variances, work)
     for i in range(design.units.stationary, size):
         # With no model to choose, the differences themselves are the residuals.
         variance = where(isnan(variances[i]), dot(w[i], w[i]) / rows, variances[i])
@@ -171,7 +171,7 @@ def _correct_root(gamma: Cube, terms: int, rows: int) -> None:
 
 
 @primitive
-def _stabilise(gamma: Cube, variances: Vector, work: Workspace) -> None:
+def stabilise(gamma: Cube, variances: Vector, work: Workspace) -> None:
     """Shrink all roots alike if an impulse shows that the largest is near one or beyond."""
     order, size = len(gamma), gamma.shape[1]
     steps = max(_STEPS, 2 * order)
