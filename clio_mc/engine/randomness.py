@@ -113,7 +113,7 @@ def _check_statistic(simulator: Simulator, function: Function, count: int) -> fl
             samples.append(simulator.sample(replication, 1)[0])
         if len(samples) > 1 and time.thread_time() - began > _SLOW_SECONDS:
             break
-    return _check(compute, function, count, is_kernel, _FOR_A_STATISTIC)
+    return _check(simulate if is_kernel else compute, function, count, is_kernel, _FOR_A_STATISTIC)
 
 
 def _check(
@@ -123,8 +123,12 @@ def _check(
     is_kernel: bool,
     mend: str,
 ) -> float:
-    """A function that is given no generator. A kernel has already agreed with its function."""
+    """A function that is given no generator. A kernel can reach only Numba's."""
     trials, seconds = ([], 0.0) if is_kernel else _try(compute, count, function, mend)
+    if is_kernel:
+        first, began = compute(0, count), time.thread_time()
+        _require_same(first, compute(0, count), function, mend)
+        seconds = time.thread_time() - began
     if _has_fixed_seed(trials, function):
         raise InputError(
             f"{function} seeds a generator itself, so every replication would get the same "
@@ -150,16 +154,19 @@ def _try(
         seconds = time.thread_time() - began
         state = pickle.dumps(np.random.get_state()), pickle.dumps(random.getstate())
         trials.append(_Trial(values, seeds, state))
-    found = difference(trials[0].values, trials[1].values)
-    if not found and count > 1 and seconds < _SLOW_SECONDS:
-        found = difference(compute(0, count), compute(0, count))
-    if found:
+    _require_same(trials[0].values, trials[1].values, function, mend)
+    if count > 1 and seconds < _SLOW_SECONDS:
+        _require_same(compute(0, count), compute(0, count), function, mend)
+    return trials, seconds
+
+
+def _require_same(first: Arrays, again: Arrays, function: Function, mend: str) -> None:
+    if found := difference(first, again):
         raise InputError(
             f"{function} gave different results from the same generator and data "
             f"({found.words('once', 'again')}), so it uses np.random, or remembers earlier calls. "
             f"{mend}"
         )
-    return trials, seconds
 
 
 def _has_fixed_seed(trials: list[_Trial], function: Function) -> bool:
