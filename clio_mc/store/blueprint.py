@@ -116,6 +116,15 @@ class Blueprint:
     def with_keys(self, keys: dict[str, str]) -> "Blueprint":
         return self._changed(lambda found: found._replace(key=keys.get(found.key, found.key)))
 
+    def without(self, outputs: dict[str, set[str]]) -> "Blueprint":
+        """`outputs` are those to leave out, by key."""
+
+        def narrowed(found: StoredStatistic) -> StoredStatistic:
+            gone = outputs.get(found.key, ())
+            return found._replace(outputs={k: v for k, v in found.outputs.items() if k not in gone})
+
+        return self._changed(narrowed)
+
     def _changed(self, change: Callable[[StoredStatistic], StoredStatistic]) -> "Blueprint":
         cells = [
             cell._replace(statistics={k: change(found) for k, found in cell.statistics.items()})

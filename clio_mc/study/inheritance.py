@@ -1,6 +1,6 @@
-"""Finding a user's function in a stored run, when its fingerprint cannot say.
+"""What a study takes over from a run that another release, or other libraries, began.
 
-A fingerprint is part of the key of a statistic's draws, and varies with Python, the libraries and
+A function's fingerprint is part of the key of its draws, and varies with Python, the libraries and
 this package. One made under others is no evidence either way. The draws then keep the key that
 they have, and replaying some of them decides whether the function is the same.
 """
@@ -64,6 +64,28 @@ def inherited(stored: list[Blueprint], new: Blueprint) -> tuple[dict[str, str], 
             taken.add(old.found.key)
             fingerprints.update(zip(old.fingerprints, entry.fingerprints, strict=True))
     return {key: old for key, old in keys.items() if key != old}, fingerprints
+
+
+def later_outputs(stored: list[Blueprint], new: Blueprint) -> dict[str, set[str]]:
+    """By key, the outputs that a method has gained since a run began, and that nobody asked for.
+
+    To store them would take simulating it all again. New cells go without too, to match the old.
+    """
+    if any(blueprint.study.get("keep") for blueprint in (*stored, new)):
+        return {}
+    gained: dict[str, set[str]] = {}
+    for blueprint in stored:
+        for key in blueprint.places.keys() & new.places.keys():
+            (number, name), (cell, called) = blueprint.places[key][0], new.places[key][0]
+            was = blueprint.cells[number].statistics[name].outputs
+            if names := new.cells[cell].statistics[called].outputs.keys() - was.keys():
+                gained.setdefault(called, set()).update(names)
+    return {
+        found.key: gained[name]
+        for cell in (new.cells if gained else ())
+        for name, found in cell.statistics.items()
+        if name in gained
+    }
 
 
 def affecting_draws(table: dict[str, Any]) -> dict[str, Any]:

@@ -242,10 +242,7 @@ class Runner:
                     if origin != this_origin():
                         checks.check_worker(job, computed, signals.poll)
                     origins.append(origin)
-                slabs = [
-                    Slab.of(key, computed.start, computed.arrays[name], computed.messages[name])
-                    for name, key in job.label.items()
-                ]
+                slabs = self.work.slabs(job, computed)
                 if is_in_doubt:  # Only the first result is looked at: one success settles it.
                     is_in_doubt = False
                     if all(slab.arrays["status"].all() for slab in slabs):

@@ -11,11 +11,13 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.functions import TRIALS, Function
 from clio_mc.core.plan import Output
 from clio_mc.core.ranges import Ranges
-from clio_mc.engine.dispatch import Job
+from clio_mc.engine.dispatch import Computed, Job
+from clio_mc.engine.progress import note
 from clio_mc.engine.simulator import Simulator
 from clio_mc.store.blueprint import Blueprint, StoredCell, StoredOutput, StoredStatistic, row_bytes
 from clio_mc.store.format import digest
-from clio_mc.study.inheritance import affecting_draws, inherited, stamped
+from clio_mc.store.pieces import Slab
+from clio_mc.study.inheritance import affecting_draws, inherited, later_outputs, stamped
 from clio_mc.study.laws import with_laws
 from clio_mc.study.study import Cell, Study, cells_of
 
@@ -29,14 +31,21 @@ class Work:
         self._use(self._own)
 
     def inherit(self, stored: list[Blueprint], workers: int | None = None) -> None:
-        """Take the keys and nominal laws that a stored run has for the user's functions."""
-        if not self._functions:
-            return
-        keys, fingerprints = inherited(stored, self._own)
-        for old, new in fingerprints.items():
-            if new:
-                self._functions[new].answer_to(old)
-        self._use(with_laws(self._own.with_keys(keys), self.cells, stored, workers))
+        """Take a stored run's outputs, and its keys and nominal laws for the user's functions."""
+        blueprint = self._own
+        if self._functions:
+            keys, fingerprints = inherited(stored, blueprint)
+            for old, new in fingerprints.items():
+                if new:
+                    self._functions[new].answer_to(old)
+            blueprint = with_laws(blueprint.with_keys(keys), self.cells, stored, workers)
+        later = later_outputs(stored, blueprint)
+        self._use(blueprint.without(later) if later else blueprint)
+        if names := ", ".join(sorted({name for each in later.values() for name in each})):
+            note(
+                f"the run began before there was the output {names}, and goes on without it. Name "
+                "it in `keep` to simulate again with it"
+            )
 
     def _use(self, blueprint: Blueprint) -> None:
         self.blueprint = blueprint
@@ -48,6 +57,13 @@ class Work:
     @property
     def has_functions(self) -> bool:
         return bool(self._functions)
+
+    def slabs(self, job: Job, computed: Computed) -> list[Slab]:
+        slabs = []
+        for name, key in job.label.items():
+            arrays = {k: computed.arrays[name][k] for k in self.blueprint.columns[key]}
+            slabs.append(Slab.of(key, computed.start, arrays, computed.messages[name]))
+        return slabs
 
     def simulator(self, key: str) -> Simulator:
         number, name = self.blueprint.places[key][0]

@@ -9,7 +9,7 @@ import pytest
 
 import clio_mc as cm
 from clio_mc.store import format as stored_format
-from clio_mc.study import consistency, inheritance, runner
+from clio_mc.study import consistency, inheritance, runner, work
 from tests.study.runs import contents, simulated, study, write_study
 
 OWN = 'replications = 40\nlength = 9\nprocess = "model:draw"\nstatistics.last = "model:last"\n'
@@ -176,3 +176,19 @@ def test_decorated_functions_are_resumed_and_guarded_alike(tmp_path):
         cm.run(design("3", 50), path)
     assert simulated(design("2", 50), path) == 20
     assert contents(path) == contents(cm.run(design("2", 50), tmp_path / "direct.h5").path)
+
+
+def test_a_run_goes_on_without_an_output_that_its_method_has_since_gained(tmp_path, monkeypatch):
+    path, longer = tmp_path / "run.h5", study(grid={"length": [20, 60, 80]})
+    gained = {"lags", "normalized_bias"}
+    with monkeypatch.context() as patch:
+        patch.setattr(work, "later_outputs", lambda _, new: dict.fromkeys(new.places, gained))
+        cm.run(study(replications=1000), path)
+        cm.run(study(), path, shard="0/2")
+    left = cm.status(path).missing
+    assert simulated(longer, path) == left + 3000
+    assert [set(cm.load(path).draws(cell)["df"]) for cell in (0, 2)] == [
+        {"statistic", "nobs", "status"}
+    ] * 2
+    keep = ["statistic", "normalized_bias"]
+    assert simulated(study(grid={"length": [20, 60, 80]}, keep=keep), path) == 9000
