@@ -125,9 +125,8 @@ def _broken(table: Table, groups: Sequence[str], style: Style, wrap: float) -> F
 
 def spans(fitted: Fitted, columns: Sequence[int]) -> Iterator[tuple[Lines, list[int]]]:
     """Neighbouring columns that share a heading above them."""
-    for lines, members in itertools.groupby(
-        columns, lambda i: fitted.groups[i] if fitted.groups else []
-    ):
+    groups: list[Lines] = fitted.groups or [[] for _ in fitted.header]
+    for lines, members in itertools.groupby(columns, groups.__getitem__):
         yield lines, list(members)
 
 
