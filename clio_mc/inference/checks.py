@@ -28,6 +28,8 @@ class Signs(NamedTuple):
     variance_gap: Any
     common: Any
     neighbours: Any
+    clustering: Any
+    kurtosis: Any
 
     @property
     def series(self) -> int:
@@ -47,9 +49,9 @@ def _chi_square_point(df: float, z: float) -> float:
     return df * (1 - spread + z * math.sqrt(spread)) ** 3
 
 
-def drift_bar(series: int, length: int) -> float:
-    """What the squared t-ratios of so many drifts pass by chance in about 3% of samples."""
-    return _chi_square_point(series, 1.8) * (1 + 8 / length)
+def drift_bar(series: int, length: int, z: float = 1.8) -> float:
+    """What the squared t-ratios of so many drifts pass by chance as often as a normal passes z."""
+    return _chi_square_point(series, z) * (1 + 8 / length)
 
 
 def _drifts(s: Signs, evidence: Any) -> Any:
@@ -67,10 +69,12 @@ def _serial(s: Signs) -> Any:
 
 
 def _moving_average(s: Signs) -> Any:
-    """Differences alone cannot tell this from a series that is plainly stationary. Lags can."""
-    bar = max(0.3, 2.5 / math.sqrt(s.series * s.length))
-    later = s.later_lags / math.sqrt(s.series * max(s.added - 1, 1))
-    return (s.autocorrelation < -bar) & (later < -0.8)
+    """Differences alone cannot tell this from a series that is plainly stationary. The lags of
+    the regression with the level can, and the longer the sample the more is asked of them.
+    """
+    bar = max(0.26, 2.2 / math.sqrt(s.series * s.length))
+    lags = (s.next_lag + s.later_lags) / math.sqrt(s.series * max(s.added, 1))
+    return (s.autocorrelation < -bar) & (lags < max(0.7 - 0.9 * math.log2(s.length / 50), -1.5))
 
 
 def _negative(s: Signs) -> Any:
@@ -94,7 +98,10 @@ def _strong_dynamics(s: Signs) -> Any:
     return is_clear & (s.series**2 * root > 0.1 * s.length * (1 - root))
 
 
-_NOT_WHOLLY = "It mends this only in part, if the moving-average root is near one."
+_NOT_WHOLLY = (
+    "That mends it only in part if its root is near one, when no test can tell the series from a "
+    "stationary one."
+)
 DRIFT = Check(
     "a drift", lambda s: _drifts(s, s.drift), advice="Or allow for a trend, if the test can."
 )
@@ -135,10 +142,18 @@ MOVING_AVERAGE = Check(
 )
 NEGATIVE = Check("negative serial correlation in the differences", _negative)
 PERSISTENCE = Check("strong serial correlation", _persistent(0.4))
+SHORT_MEMORY = Check(
+    "serial correlation, which may pass for long memory",
+    lambda s: abs(s.autocorrelation) > max(0.3, 2.3 / math.sqrt(s.length)),
+)
 ANY_PERSISTENCE = Check("serial correlation", _persistent(0.1))
 STRONG_DYNAMICS = Check("strong short-run dynamics for so short a sample", _strong_dynamics)
 VARIANCE = Check(
     "a changing variance", lambda s: (s.variance > 1.5) & (s.variance_gap > 0.04), ("wild",)
+)
+CLUSTERING = Check("clusters of large shocks", lambda s: s.clustering > 2.0, ("wild",))
+HEAVY_TAILS = Check(
+    "heavy tails", lambda s: s.kurtosis > 3 + 1.9 * math.sqrt(24 / (s.series * s.length))
 )
 DEPENDENCE = Check("dependence across units", _dependent)
 SHIFTS = Check(

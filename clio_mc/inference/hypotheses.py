@@ -48,6 +48,9 @@ class Hypothesis(NamedTuple):
         about = self.assumptions._replace(checks=watched) if self.assumptions and watched else None
         return self._replace(assumptions=about)
 
+    def also_watching(self, *watched: checks.Check) -> "Hypothesis":
+        return self.watching(*self.assumptions.checks, *watched) if self.assumptions else self
+
 
 class Allowance(NamedTuple):
     """What a statistic allows for by itself."""
@@ -57,6 +60,7 @@ class Allowance(NamedTuple):
     lags: int | Literal["rule", "window"] | None = None
     most: int | None = None  # the lags that the user lets a rule choose
     demeans: bool = False  # whether it takes out each period's mean over the units
+    bears_drift: bool = False  # whether a drift makes it reject less, as it does a left-tailed one
 
 
 class Block(NamedTuple):
@@ -228,7 +232,9 @@ def _sieve_hypothesis(simulated: Simulated, about: Assumptions, allows: Allowanc
         words += ", by whole periods" * (len(about.columns) > size)
         return [Fitter(sieve.bind(design), Shape(design.most + 1, size, 1), cost, words)]
 
-    return Hypothesis(simulated, about, ("sieve", "wild"), fitters)
+    # Periods drawn with replacement repeat, which in a panel passes for dependence across units.
+    schemes = ("wild", "sieve") if len(about.columns) > about.size else ("sieve", "wild")
+    return Hypothesis(simulated, about, schemes, fitters)
 
 
 def sieve_design(about: Assumptions, allows: Allowance, values: Floats | None) -> Sieve:
@@ -248,5 +254,7 @@ def sieve_design(about: Assumptions, allows: Allowance, values: Floats | None) -
         fewest = 0
         most = most if allows.most is None else min(most, allows.most)
     drifting = len(about.columns) - len(spans) * about.stationary
-    bar = checks.drift_bar(drifting, length) if drifting and (allows.terms or 0) < 2 else 0.0
+    # A drift that is resampled by mistake makes such a test reject more, so it needs more evidence.
+    z = 2.7 if allows.bears_drift and drifting == 1 else 1.8
+    bar = checks.drift_bar(drifting, length, z) if drifting and (allows.terms or 0) < 2 else 0.0
     return Sieve(Units(size, spans, about.stationary, terms), fewest, most, bar)

@@ -85,9 +85,10 @@ class Method(Options):
 
     def _null(self, layout: Layout) -> Hypothesis:
         """The null of the tests. It gives them a simulation, a bootstrap and their notes."""
-        if all(test.law for test in self.plan(layout).tests):
+        tests = self.plan(layout).tests
+        if all(test.law for test in tests):
             return Hypothesis(walks(layout.dimension))
-        return unit_roots(layout, self._allowance)
+        return unit_roots(layout, self._allowance._replace(bears_drift=tests[0].tail == "left"))
 
     def _check(self, data: Data) -> None:
         """Refuse data on which the statistic would mean nothing."""

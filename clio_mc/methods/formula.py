@@ -158,6 +158,7 @@ class Formula(Statistic):
         def make() -> Hypothesis:
             lags = getattr(self, "lags", None)
             allows = Allowance(self._invariant_terms(layout), lags if type(lags) is int else None)
+            allows = allows._replace(bears_drift=(self.tail or self._setting("tail")) == "left")
             if self._setting("null") is None:
                 return unit_roots(layout, allows)
             return like_process(self._null_process(layout), layout, allows)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import clio_mc
+from clio_mc.core.errors import unknown
+from clio_mc.engine.progress import progress
 from clio_mc.study.files import read_toml
 from clio_mc.study.run import Run
 from clio_mc.study.runner import run
@@ -27,6 +29,18 @@ class Session:
     replications: int | None = None
     workers: int | None = None
     max_dimension: int = 6
+    only: Sequence[str] = ()
+
+    def chosen(self, tests: Collection[str]) -> Iterator[str]:
+        """Those of an audit's tests whose first word `only` has, or all. It shows the progress."""
+        methods = {test.split()[0] for test in tests}
+        for name in set(self.only) - methods:
+            raise unknown("test", name, sorted(methods))
+        chosen = [test for test in tests if test.split()[0] in (self.only or methods)]
+        with progress(self.name, len(chosen), True) as advance:
+            for test in chosen:
+                yield test
+                advance(1)
 
     def run(self, study: Study | str | None = None, /, **grid: Any) -> Run:
         """Run a study, or the file of that name in `designs/`, by default the session's own.
@@ -67,6 +81,7 @@ class Reproduction(NamedTuple):
     assumed: str = (
         ""  # what the comparison takes from no source, as "that the table rests on 5,000 draws"
     )
+    is_audit: bool = False  # whether it can be run for some tests alone
 
 
 def varied(name: str, lists: Mapping[str, Any] | None = None, /, **keys: Any) -> Study:

@@ -1,21 +1,25 @@
-"""How often the p-values of `fit` reject a true null at 5%: by default, and by the bootstrap."""
+"""How often the p-values of `fit` reject a true null at 5%, how often it warns, and what mends them.
 
-import math
-from collections.abc import Sequence
+`audited.py` lists the tests. With `--only`, the other tests keep the rows that the folder has.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import clio_mc as cm
-from clio_mc.engine.progress import progress
-from clio_mc.inference.nulls import REPLICATIONS
-from clio_mc.study.study import Study
 
+from .audited import AUDITED, Audited
 from .support import (
+    Block,
+    Examined,
     Heading,
     Outcome,
     Paragraph,
+    Rate,
     Reproduction,
     Session,
     Table,
@@ -24,170 +28,184 @@ from .support import (
     share_error,
 )
 
-LEVEL = 0.05
-LENGTHS = (25, 50, 200)
-BOOTSTRAP_LENGTH, BOOTSTRAP_DRAWS = 100, 99
-processes = cm.processes
+LEVEL, LENGTHS = 0.05, (25, 50, 200)
+_DESIGN = ["test", "data", "length", "measure", "draws"]
+_DRAWS, _DRAWS_FOR_POWER, _WARP = 39, 99, 1
+# By a plan's cost in nanoseconds: the dearest bootstrap to run in full, and what a rate may take.
+_DEAREST, _DEFAULT_BUDGET, _BOOTSTRAP_BUDGET = 1.1e5, 1e8, 1e9
+Row = dict[str, Any]
 
 
-def _designs() -> dict[str, tuple[dict[str, Any], dict[str, Any]]]:
-    """By subject, its tests and its true nulls. The first null is Gaussian, as `fit` simulates."""
-    errors = {
-        "Gaussian": {},
-        "t(5)": {"errors": processes.StudentT(df=5)},
-        "GARCH": {"errors": processes.GARCH(alpha=0.2, beta=0.7), "burn_in": 50},
-        "AR 0.5": {"ar": 0.5, "burn_in": 50},
-        "MA 0.5": {"ma": 0.5},
-        "MA -0.5": {"ma": -0.5},
-        "MA -0.8": {"ma": -0.8},
-    }
-    pair = {"dimension": 2, "covariance": [[1, 0.5], [0.5, 1]]}
-    pairs = {name: processes.ARIMA(**pair, **options) for name, options in errors.items()}
-    return {
-        "A unit root": (
-            {
-                "adf": cm.ADF(),
-                "adf ct": cm.ADF(trend="ct"),
-                "dfgls": cm.DFGLS(),
-                "phillips_perron": cm.PhillipsPerron(),
-                "zivot_andrews": cm.ZivotAndrews(),
-            },
-            {name: processes.ARIMA(**options) for name, options in errors.items()},
-        ),
-        "Stationarity": (
-            {"kpss": cm.KPSS()},
-            {name: processes.ARMA(**options) for name, options in errors.items()},
-        ),
-        "Two series, no cointegration": (
-            {
-                "johansen rc": cm.Johansen(trend="rc"),
-                "johansen c": cm.Johansen(),
-                "engle_granger": cm.EngleGranger(),
-                "granger": cm.Granger(),
-                "granger fm": cm.Granger(estimator="fm"),
-            },
-            pairs,
-        ),
-    }
+def _affordable(cost: float, budget: float, counts: Iterable[int]) -> int:
+    return max(count for count in [*counts, 0] if count * cost <= budget) or 200
 
 
-def study() -> Study:
-    cases = [
-        {"subject": subject, "errors": name, "null": null, "tests": tests}
-        for subject, (tests, nulls) in _designs().items()
-        for name, null in nulls.items()
-    ]
-    return cm.Study(
-        title="Size of default p-values",
-        seed=2006,
-        replications=20_000,
-        keep=["statistic"],
-        grid={"cases": cases, "length": list(LENGTHS)},
-        process="$null",
-        statistics="$tests",
+def _row(measure: str, rate: Rate, draws: int = 0, **more: Any) -> Row:
+    """The pooled critical value of the warp-speed method doubles the variance, near the level."""
+    error = share_error(rate.estimate, rate.replications) * (2**0.5 if draws == _WARP else 1)
+    return {"measure": measure, "draws": draws, **rate._asdict(), "mcse": error, **more}
+
+
+def _examined(entry: Audited, process: Any, length: int, session: Session) -> Examined:
+    return Examined(entry.method, entry.test, entry.element, process, length, session.workers)
+
+
+def _by_default(entry: Audited, name: str, null: Examined, session: Session) -> Iterator[Row]:
+    cost = null.default_cost()
+    count = session.replications or max(
+        _affordable(cost, _DEFAULT_BUDGET, [10_000]),
+        _affordable(cost, 4 * _DEFAULT_BUDGET, [5000, 2000, 1000, 500]),
     )
+    size, draws = null.by_default(count)
+    is_exact = draws and entry.is_exact and name == "Gaussian"
+    nominal = {"published": LEVEL, "published_mcse": share_error(LEVEL, draws)} if is_exact else {}
+    yield _row("size", size, **nominal)
+    yield _row("note", null.notes(session.replications or 1000))
+
+
+def _default_rows(entry: Audited, session: Session) -> Iterator[Row]:
+    for length in LENGTHS:
+        for name, (process, _) in entry.data.cases.items():
+            null = _examined(entry, process, length, session)
+            with contextlib.suppress(cm.InputError):  # The sample is too short for this test.
+                for row in _by_default(entry, name, null, session):
+                    yield {"data": name, "length": length, **row}
+
+
+def _bootstrap_rows(entry: Audited, session: Session) -> Iterator[Row]:
+    length = entry.data.length
+    for name, pair in entry.data.cases.items():
+        if name == "GARCH":
+            continue
+        null, alternative = (_examined(entry, process, length, session) for process in pair)
+        if null.bootstrap_cost(_DRAWS) <= _DEAREST or name == entry.in_full:
+            count, draws = 5000, (_DRAWS, _DRAWS_FOR_POWER)
+        else:
+            count = _affordable(
+                null.bootstrap_cost(_WARP), _BOOTSTRAP_BUDGET, [5000, 2000, 1000, 400]
+            )
+            draws = _WARP, _WARP
+        count = session.replications or count
+        fewer = min(count, max(count // 5, 200))
+        rows = [
+            *_by_default(entry, name, null, session),
+            _row("power", alternative.by_default(fewer)[0]),
+        ]
+        for scheme in null.schemes:
+            kind = "wild" if scheme == "wild" else "resampled"
+            rows.append(_row(f"{kind} size", null.by_bootstrap(scheme, draws[0], count), draws[0]))
+            power = alternative.by_bootstrap(scheme, draws[1], fewer)
+            rows.append(_row(f"{kind} power", power, draws[1]))
+        yield from ({"data": name, "length": length, **row} for row in rows)
+
+
+def _cells(session: Session, rows_of: Callable[[Audited, Session], Iterable[Row]]) -> pd.DataFrame:
+    stored = session.folder / f"{session.name}.csv"
+    rows = [
+        {"test": test, **row}
+        for test in session.chosen(AUDITED)
+        for row in rows_of(AUDITED[test], session)
+    ]
+    found = pd.DataFrame(rows).reindex(
+        columns=[*_DESIGN, *Rate._fields, "mcse", "published", "published_mcse"]
+    )
+    if session.only and stored.exists():
+        kept = pd.read_csv(stored)
+        found = pd.concat([kept[kept["test"].isin(AUDITED.keys() - set(found["test"]))], found])
+    order = np.argsort(found["test"].map(list(AUDITED).index).to_numpy(), kind="stable")
+    found = found.iloc[order].reset_index(drop=True)
+    return judge(found, _DESIGN, 0, found["published_mcse"].fillna(0))
+
+
+def _by_data(cells: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A row for each test, condition and length, under what its data are."""
+    cells = cells.assign(percent=100 * cells["estimate"])
+    rows = []
+    for (test, data, length), part in cells.groupby(["test", "data", "length"], sort=False):
+        last = part[part["measure"].str.endswith("size")].iloc[-1]
+        row = {"test": test, "data": data, "length": length, "words": AUDITED[test].data.words}
+        row |= {"samples": last["replications"], "draws": last["draws"]}
+        row["is_off"] = part["agrees"].isin([False]).any()
+        rows.append(row | dict(zip(part["measure"], part["percent"], strict=True)))
+    yield from pd.DataFrame(rows).groupby("words", sort=False)
 
 
 def default_size(session: Session) -> Outcome:
-    run = session.run(study())
-    rates = run.rejection_rates(LEVEL).rename(columns={"statistic": "test"})
-    # These three do not claim to be exact: the first assumes a drift, the others a limit.
-    exact = (rates["errors"] == "Gaussian") & ~rates["test"].isin(
-        ["johansen c", "granger", "granger fm"]
-    )
-    rates["published"] = np.where(exact, LEVEL, np.nan)
-    design = ["subject", "test", "length", "errors"]
-    cells = judge(rates, design, 0, share_error(LEVEL, REPLICATIONS[0]))
-    blocks: list[Any] = [_legend(run.replications, "with default options and p-values")]
-    for subject, part in cells.groupby("subject", sort=False):
-        ordered = part.sort_values(["test", "length"], kind="stable")
-        blocks += [Heading(subject), _percentages(ordered, ["test", "length"], "errors")]
+    def text(row: Any) -> str:
+        return f"{row['size']:.1f}{'*' * row['is_off']} ({row['note']:.0f})"
+
+    cells = _cells(session, _default_rows)
+    blocks: list[Block] = [
+        Paragraph(
+            "The percentage of samples in which a true null is rejected at 5%, and in brackets the "
+            "percentage in which fit notes that its null does not fit. A * marks a test that should "
+            "be exact, and is more than three standard errors from 5. The size rests on the stated "
+            "samples (near 5, the standard error is 0.3 with 5,000), and the note on 1,000."
+        ),
+        _CONDITIONS,
+    ]
+    for words, rows in _by_data(cells):
+        table = pivot(rows, ["test", "length", "samples"], ["data"], text)
+        blocks += [Heading(words.partition(", against")[0]), table]
     return Outcome(cells, blocks)
 
 
-def _legend(replications: int, how: str) -> Paragraph:
-    return Paragraph(
-        f"The percentage of {replications:,} samples in which a true null is rejected at 5%, {how}. "
-        f"Near 5 the standard error is {100 * share_error(LEVEL, replications):.2f}. A * marks a "
-        "test that should be exact there, and is more than three standard errors from 5."
-    )
-
-
-def _percentages(cells: pd.DataFrame, rows: Sequence[str], column: str) -> Table:
-    def text(cell: Any) -> str:
-        return f"{100 * cell['estimate']:.1f}{'*' if cell['agrees'] is False else ' '}"
-
-    return pivot(cells, rows, [column], text)
-
-
-def _bootstrap_designs() -> list[tuple[str, str, Any, Any]]:
-    adf, johansen = cm.ADF(), cm.Johansen(trend="rc")
-    walks = processes.RandomWalk(dimension=2, covariance=[[1, 0.7], [0.7, 1]])
-    drifting = processes.RandomWalk(dimension=2, drift=0.3)
-    return [
-        ("adf", "Gaussian", adf, processes.RandomWalk()),
-        ("adf", "MA -0.5", adf, processes.ARIMA(ma=-0.5)),
-        ("adf", "MA -0.8", adf, processes.ARIMA(ma=-0.8)),
-        ("adf", "variance falls", adf, None),
-        ("johansen rc", "4 series, AR 0.8", johansen, processes.ARIMA(dimension=4, ar=0.8)),
-        ("granger", "walks", cm.Granger(), walks),
-        ("granger", "walks with drift", cm.Granger(), drifting),
-        ("granger fm", "walks", cm.Granger(estimator="fm"), walks),
-    ]
-
-
 def bootstrap_size(session: Session) -> Outcome:
-    count, designs, rows = session.replications or 500, _bootstrap_designs(), []
-    with progress("Size of the bootstrap", count * len(designs), True) as advance:
-        for test, null, method, process in designs:
-            rejections = np.zeros(3)
-            for replication in range(count):
-                pvalues = _pvalues(method, _sample(process, replication), replication)
-                rejections += np.array(pvalues) <= LEVEL
-                advance(1)
-            for inference, rate in zip(
-                ("default", "resampled", "wild"), rejections / count, strict=True
-            ):
-                row = {"test": test, "null": null, "inference": inference, "estimate": rate}
-                rows.append(row | {"mcse": share_error(rate, count), "replications": count})
-    rates = pd.DataFrame(rows).assign(failed=0)
-    rates["published"] = np.where(rates["null"] == "Gaussian", LEVEL, math.nan)
-    cells = judge(rates, ["test", "null", "inference"], 0)
-    how = f"at length {BOOTSTRAP_LENGTH} and with {BOOTSTRAP_DRAWS} draws in each bootstrap"
-    return Outcome(cells, [_legend(count, how), _percentages(cells, ["test", "null"], "inference")])
+    def pair(row: Any, kind: str) -> list[str]:
+        size, power = (row.get(f"{kind} {what}".strip(), np.nan) for what in ("size", "power"))
+        mark = " " if 3 <= round(size, 1) <= 8 else "*"
+        return ["", ""] if np.isnan(size) else [f"{size:.1f}{mark}", f"{power:.0f}"]
+
+    def line(row: Any) -> list[str]:
+        rates = [*pair(row, ""), f"{row['note']:.0f}", *pair(row, "resampled"), *pair(row, "wild")]
+        draws = "warp" if row["draws"] == _WARP else str(row["draws"])
+        return [row["test"], row["data"], *rates, f"{row['samples']:,}", draws]
+
+    cells = _cells(session, _bootstrap_rows)
+    blocks: list[Block] = [
+        Paragraph(
+            "Percentages, for tests at 5%: the size and power by default, how often fit notes that its "
+            "null does not fit, and the size and power of each bootstrap. Resampled is the sieve or "
+            "residual one. A * marks a size outside 3 to 8. Power is not adjusted for size, and has "
+            f"a fifth of the samples. A bootstrap has {_DRAWS} draws for its size and "
+            f"{_DRAWS_FOR_POWER} for its power, or where that is costly uses the warp-speed method. "
+            "Near 5 the standard error is 0.3 with 5,000 samples, or 0.4 at warp speed."
+        ),
+        _CONDITIONS,
+    ]
+    columns = ["test", "data", "size", "power", "note", "resampled", "power", "wild", "power"]
+    for words, rows in _by_data(cells):
+        lines = [line(row) for row in rows.to_dict("records")]
+        lengths = " and ".join(f"{length}" for length in rows["length"].unique())
+        blocks += [
+            Heading(f"{words}; length {lengths}"),
+            Table([*columns, "samples", "draws"], lines, 2),
+        ]
+    return Outcome(cells, blocks)
 
 
-def _sample(process: Any, replication: int) -> Any:
-    """With no process, a walk whose steps shrink to a third after a fifth of the sample."""
-    settings = {"length": BOOTSTRAP_LENGTH, "seed": 2009, "replication": replication}
-    if process:
-        return cm.sample(process, **settings)
-    steps = cm.sample(processes.ARMA(), **settings)
-    steps[BOOTSTRAP_LENGTH // 5 :] /= 3
-    return steps.cumsum(axis=0)
-
-
-def _pvalues(method: Any, data: Any, seed: int) -> list[float]:
-    settings = {
-        "inference": "bootstrap",
-        "replications": BOOTSTRAP_DRAWS,
-        "seed": seed,
-        "workers": 1,
-    }
-    bootstrapped = [method.fit(data, bootstrap=scheme, **settings) for scheme in (None, "wild")]
-    return [result.pvalue for result in (method.fit(data), *bootstrapped)]
-
+_CONDITIONS = Paragraph(
+    "The drift is half a standard deviation a period. AR and MA are the errors' coefficients. σ falls "
+    "to a fifth after 20% of the sample, or rises threefold after 80%. GARCH has α = 0.2 and β = 0.7. "
+    "The factor's loadings run from 0.5 to 1.5. The shifts are of 5σ in level and slope, after 30% "
+    "and 70%. A condition that would make a null false is left out."
+)
 
 REPRODUCTIONS = {
     "default-size": Reproduction(
         "The size of default p-values",
         default_size,
-        "The figure compared with is the nominal 5%, where the errors are those simulated. "
+        "The figure compared with is the nominal 5%, where the data are those that fit simulates. "
         "Elsewhere the tests are only asymptotic, and the tables show how far off they are.",
+        note="Every test, on data that its null does and does not fit",
+        is_audit=True,
     ),
     "bootstrap-size": Reproduction(
-        "The size of bootstrap p-values",
+        "The size and power of bootstrap p-values",
         bootstrap_size,
-        "The figure compared with is the nominal 5%, for the Gaussian random walk alone.",
+        "The figure compared with is the nominal 5%, for default p-values on the data that fit "
+        "simulates. No bootstrap is exact.",
+        note="Every test's remedy, with power beside size",
+        is_audit=True,
     ),
 }

@@ -18,6 +18,7 @@ from clio_mc.reproduce.agreement import (
     side_by_side,
     with_reading,
 )
+from clio_mc.reproduce.audit import VARMA, Examined, Rate
 from clio_mc.reproduce.limits import extrapolate
 from clio_mc.reproduce.reproduction import (
     Outcome,
@@ -43,11 +44,14 @@ __all__ = [
     "LEGEND",
     "LEGEND_OF_BOTH",
     "PEDRONI_NAMES",
+    "VARMA",
     "Block",
+    "Examined",
     "Heading",
     "Outcome",
     "Paragraph",
     "Picture",
+    "Rate",
     "Reading",
     "Reproduction",
     "Session",

@@ -13,7 +13,8 @@ from clio_kernels.compiler import Kernel
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.hypotheses import Allowance
+from clio_mc.inference.checks import HEAVY_TAILS
+from clio_mc.inference.hypotheses import Allowance, Hypothesis
 from clio_mc.methods.breaks.figures import legend_below, mark_critical_value, series_above_search
 from clio_mc.methods.breaks.search import Search, share_of
 from clio_mc.methods.breaks.shifts import (
@@ -49,6 +50,10 @@ class UnknownBreaks(Search):
     @property
     def _allowance(self) -> Allowance:
         return super()._allowance._replace(terms=2)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        """A search takes a large shock for a break."""
+        return super()._null(layout).also_watching(HEAVY_TAILS)
 
     def _plan(self, layout: Layout) -> Plan:
         shifts, grid, rule = self.search_design(layout)

@@ -13,6 +13,7 @@ from clio_mc.core.laws import NORMAL
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Share
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.checks import SHORT_MEMORY, VARIANCE
 from clio_mc.inference.hypotheses import Allowance, Hypothesis, stationarity, unit_roots
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import resampled
@@ -86,8 +87,8 @@ class _LowFrequency(Method):
         if self.d0 not in (0, 1):
             return exact._replace(schemes=("sieve", "wild"), bootstrap=self._fractional_sieve)
         allows = self._allowance._replace(terms=2) if self.modified else self._allowance
-        allows = allows if self.d0 else allows._replace(lags="window")
         whole = (unit_roots if self.d0 else stationarity)(layout, allows)
+        whole = whole if self.d0 else whole.watching(SHORT_MEMORY, VARIANCE)
         return whole._replace(simulated=exact.simulated, limits=exact.limits)
 
     def _labels(self, result: Result) -> Labels:

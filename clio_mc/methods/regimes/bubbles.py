@@ -14,7 +14,8 @@ from clio_mc.core.plan import Output
 from clio_mc.engine.cores import worker_count
 from clio_mc.engine.memory import run_in_memory
 from clio_mc.engine.simulator import Simulator
-from clio_mc.inference.hypotheses import Allowance
+from clio_mc.inference.checks import CLUSTERING
+from clio_mc.inference.hypotheses import Allowance, Hypothesis
 from clio_mc.inference.nulls import default_replications, remembered
 from clio_mc.methods.base import Request
 from clio_mc.methods.breaks.figures import legend_below, series_above_search
@@ -43,6 +44,9 @@ class _Explosive(Windows):
         """No lags is the default, and so no claim that the differences are uncorrelated."""
         allows = super()._allowance
         return allows._replace(lags=allows.lags or None)
+
+    def _null(self, layout: Layout) -> Hypothesis:
+        return super()._null(layout).also_watching(CLUSTERING)
 
     def _shortest(self, length: int) -> int:
         if isinstance(self.min_window, int):

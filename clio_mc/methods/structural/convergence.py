@@ -8,6 +8,7 @@ from pydantic import Field
 from clio_kernels.structural.convergence import st_aubyn
 from clio_mc.core.layout import Layout
 from clio_mc.core.plan import Output, Plan, Status, count
+from clio_mc.inference.checks import HEAVY_TAILS
 from clio_mc.inference.hypotheses import Hypothesis, unit_roots
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import panels_over_time
@@ -52,8 +53,8 @@ class StAubyn(Method):
 
     def _null(self, layout: Layout) -> Hypothesis:
         """A falling variance is the alternative, so it gets no note and no wild bootstrap."""
-        null = unit_roots(layout, self._allowance)
-        return Hypothesis(lambda: self._gap_process(layout), None, ("sieve",), null.fitters)
+        null = unit_roots(layout, self._allowance).watching(HEAVY_TAILS)
+        return null._replace(simulated=lambda: self._gap_process(layout), schemes=("sieve",))
 
     def _gap_process(self, layout: Layout) -> tuple[Process, str]:
         noise = f" plus noise of relative variance {self.null_noise:g}" * bool(self.null_noise)

@@ -30,9 +30,12 @@ SYMPTOMS = (
     "variance_gap",  # their largest gap from a line, as a share of the total
     "common",  # a t-ratio of the mean correlation between units, as in Pesaran's (2004) CD test
     "neighbours",  # the sum of squared t-ratios of correlations between adjacent units
+    "clustering",  # a t-ratio of the correlation between |shock| and its sum over the last few periods
+    "kurtosis",  # of the shocks, averaged
 )
 DRIFT, CURVATURE, AUTOCORRELATION, NEXT_LAG, LATER_LAGS, ALL_LAGS, WANDER, JUMP = range(8)
-VARIANCE, VARIANCE_GAP, COMMON, NEIGHBOURS = range(8, 12)
+VARIANCE, VARIANCE_GAP, COMMON, NEIGHBOURS, CLUSTERING, KURTOSIS = range(8, 14)
+_RECENT = 4
 
 
 @kernel
@@ -65,7 +68,7 @@ def symptoms(
             deviation = sqrt(dot(e, e) / len(e))
             if i or not units.stationary:
                 _trends(y[i], x, deviation / (1.0 - root), out)
-            _standardise(e, deviation, sizes[start + 2 : stop])
+            out[KURTOSIS] += _standardise(e, deviation, sizes[start + 2 : stop]) / (count * size)
         work.release(mark)
     _variance(sizes[2:], count * size, out)
     _dependence(shocks, 1.0 / max(count - 1, 1) if demean else 0.0, out)
@@ -118,24 +121,29 @@ def _trends(y: Vector, w: Vector, long_run: Lanes, out: Vector) -> None:
 
 
 @primitive
-def _standardise(e: Vector, deviation: Lanes, sizes: Vector) -> None:
-    """Give e unit variance, and add to `sizes` how far each |e| is from their mean, as a share."""
-    total, scale = broadcast(0.0), 1.0 / deviation
+def _standardise(e: Vector, deviation: Lanes, sizes: Vector) -> Lanes:
+    """Give e unit variance, and add to `sizes` how far each |e| is from their mean, as a share.
+    Returns the kurtosis.
+    """
+    total, fourths, scale = broadcast(0.0), broadcast(0.0), 1.0 / deviation
     for t in range(len(e)):
         e[t] *= scale
-        total += abs(e[t])
+        total, fourths = total + abs(e[t]), fourths + e[t] * e[t] * e[t] * e[t]
     scale = len(e) / total
     for t in range(len(e)):
         sizes[t] += abs(e[t]) * scale - 1.0
+    return fourths / len(e)
 
 
 @primitive
 def _variance(sizes: Vector, count: int, out: Vector) -> None:
-    total = gap = broadcast(0.0)
+    total = gap = recent = products = broadcast(0.0)
     for t in range(len(sizes)):
-        total += sizes[t]
+        total, products = total + sizes[t], products + sizes[t] * recent
+        recent += sizes[t] - sizes[t - _RECENT] if t >= _RECENT else sizes[t]
         gap = maximum(gap, abs(total))
     out[VARIANCE], out[VARIANCE_GAP] = gap / sqrt(dot(sizes, sizes)), gap / (count * len(sizes))
+    out[CLUSTERING] = products / dot(sizes, sizes) * math.sqrt(len(sizes) / _RECENT)
 
 
 @primitive
