@@ -76,10 +76,10 @@ class Examined(NamedTuple):
         speed: dict[str, Any] = {"warp": True} if draws == 1 else {"draws": draws}
         return Bootstrap(self.method, scheme=scheme, **speed).plan(self.layout)
 
-    def by_default(self, count: int) -> tuple[Rate, int]:
-        """The rejections, and the draws of the null behind them: 0 if it is not simulated."""
+    def by_default(self, count: int, draws: int) -> tuple[Rate, int]:
+        """The rejections, and how many `draws` of the null are behind them: 0 if it is not simulated."""
         model = self.method.null_model(self.layout)
-        laws = choose(model, "simulated", None, Sampling(None, workers=self.workers)).laws
+        laws = choose(model, "simulated", None, Sampling(draws, workers=self.workers)).laws
         law = laws[self.test][min(self.element, len(laws[self.test]) - 1)]
         (tail,) = (test.tail for test in model.tests if test.name == self.test)
         assert tail

@@ -42,7 +42,7 @@ class Audited(NamedTuple):
     test: str = "statistic"
     element: int = 0
     is_exact: bool = True  # on the Gaussian data, if its null is simulated
-    in_full: str = ""  # a condition under which the whole bootstrap is run, whatever it costs
+    in_full: Collection[str] = ()  # the conditions under which a bootstrap is not at warp speed
 
 
 def system(lags: Any, unit: int = 1, ar: float = 0.0, factor: bool = False, **options: Any) -> Any:
@@ -151,13 +151,13 @@ EXOGENOUS = _growth("An exogenous regressor, against feedback", regressor_noise=
 
 _LEAST_SQUARES = cm.LeeStrazicich(model="both", lags=0, dating="least_squares")
 AUDITED = {
-    "adf": Audited(cm.ADF(), ROOT),
-    "adf lags=0": Audited(cm.ADF(lags=0), ROOT),
-    "adf ct": Audited(cm.ADF(trend="ct"), ROOT),
+    "adf": Audited(cm.ADF(), ROOT, in_full=CONDITIONS),
+    "adf lags=0": Audited(cm.ADF(lags=0), ROOT, in_full=CONDITIONS),
+    "adf ct": Audited(cm.ADF(trend="ct"), ROOT, in_full=CONDITIONS),
     "dfgls": Audited(cm.DFGLS(), ROOT),
     "ers_point_optimal": Audited(cm.ERSPointOptimal(), ROOT),
     "ng_perron": Audited(cm.NgPerron(), ROOT),
-    "phillips_perron": Audited(cm.PhillipsPerron(), ROOT),
+    "phillips_perron": Audited(cm.PhillipsPerron(), ROOT, in_full=CONDITIONS),
     "schmidt_phillips": Audited(cm.SchmidtPhillips(), ROOT),
     "perron": Audited(cm.Perron(break_fraction=0.5), BREAKS),
     "zivot_andrews": Audited(cm.ZivotAndrews(), BREAKS),
@@ -165,23 +165,23 @@ AUDITED = {
     "leybourne_kim_taylor": Audited(cm.LeybourneKimTaylor(), BREAKS),
     "lee_strazicich": Audited(cm.LeeStrazicich(), BREAKS),
     "lee_strazicich both lags=0": Audited(
-        cm.LeeStrazicich(model="both", lags=0), SHIFTS, in_full="shifts"
+        cm.LeeStrazicich(model="both", lags=0), SHIFTS, in_full=["shifts"]
     ),
     "lee_strazicich both lags=0 least_squares": Audited(_LEAST_SQUARES, SHIFTS),
     "sadf": Audited(cm.SADF(), BUBBLES),
-    "gsadf": Audited(cm.GSADF(), BUBBLES._replace(length=200), in_full="drift"),
+    "gsadf": Audited(cm.GSADF(), BUBBLES._replace(length=200), in_full=["drift"]),
     "variance_ratio": Audited(cm.VarianceRatio(), MARTINGALE),
     "st_aubyn": Audited(cm.StAubyn(), STEADY),
-    "kpss": Audited(cm.KPSS(), STATIONARY),
+    "kpss": Audited(cm.KPSS(), STATIONARY, in_full=CONDITIONS),
     "rescaled_range": Audited(cm.RescaledRange(), SHORT_MEMORY),
     "gph": Audited(cm.GPH(), SHORT_MEMORY),
     "local_whittle": Audited(cm.LocalWhittle(), SHORT_MEMORY),
-    "engle_granger": Audited(cm.EngleGranger(), PAIR),
+    "engle_granger": Audited(cm.EngleGranger(), PAIR, in_full=CONDITIONS),
     "phillips_ouliaris": Audited(cm.PhillipsOuliaris(), PAIR),
     "error_correction": Audited(cm.ErrorCorrection(), PAIR),
     "pairwise_convergence": Audited(cm.PairwiseConvergence(), PAIR),
     "johansen": Audited(cm.Johansen(), PAIR, is_exact=False),
-    "johansen rc": Audited(cm.Johansen(trend="rc"), PAIR),
+    "johansen rc": Audited(cm.Johansen(trend="rc"), PAIR, in_full=CONDITIONS),
     "johansen rt": Audited(cm.Johansen(trend="rt"), PAIR),
     "johansen_breaks": Audited(cm.JohansenBreaks(break_period=12), PAIR),
     "additive_vecm rt": Audited(cm.AdditiveVECM(trend="rt", rank=0, outliers=12), PAIR),
@@ -192,7 +192,7 @@ AUDITED = {
     "park": Audited(cm.Park(), TIED, is_exact=False),
     "vecm_restriction": Audited(cm.VECMRestriction(rank=1, beta="1 -1"), RELATION),
     "system_convergence": Audited(cm.SystemConvergence(), CONVERGING, "strict"),
-    "granger": Audited(cm.Granger(), CAUSAL),
+    "granger": Audited(cm.Granger(), CAUSAL, in_full=CONDITIONS),
     "granger fm": Audited(cm.Granger(estimator="fm"), CAUSAL),
     "toda_yamamoto": Audited(cm.TodaYamamoto(), CAUSAL),
     "causality_table": Audited(cm.CausalityTable(), CAUSAL, "f_ols", 2),
@@ -206,8 +206,8 @@ AUDITED = {
     "ips": Audited(cm.ImPesaranShin(), ROOTS),
     "fisher": Audited(cm.FisherADF(), ROOTS),
     "fisher_pp": Audited(cm.FisherPP(), ROOTS),
-    "hadri": Audited(cm.Hadri(), NOISES, in_full="AR 0.5"),
-    "pedroni": Audited(cm.Pedroni(), PAIRS, in_full="drift 1"),
+    "hadri": Audited(cm.Hadri(), NOISES, in_full=["AR 0.5"]),
+    "pedroni": Audited(cm.Pedroni(), PAIRS, in_full=["drift 1"]),
     "growth_effects": Audited(cm.GrowthEffects(), STEADY_EFFECTS),
     "growth_iv": Audited(cm.GrowthIV(), EXOGENOUS),
 }

@@ -30,14 +30,20 @@ from .support import (
 
 LEVEL, LENGTHS = 0.05, (25, 50, 200)
 _DESIGN = ["test", "data", "length", "measure", "draws"]
+_SAMPLES = (5000, 2000, 1000, 500)
 _DRAWS, _DRAWS_FOR_POWER, _WARP = 39, 99, 1
-# By a plan's cost in nanoseconds: the dearest bootstrap to run in full, and what a rate may take.
-_DEAREST, _DEFAULT_BUDGET, _BOOTSTRAP_BUDGET = 1.1e5, 1e8, 1e9
+# What one rate may take, by its plan's cost in nanoseconds.
+_DEFAULT_BUDGET, _BOOTSTRAP_BUDGET = 2.5e8, 6e8
 Row = dict[str, Any]
 
 
 def _affordable(cost: float, budget: float, counts: Iterable[int]) -> int:
     return max(count for count in [*counts, 0] if count * cost <= budget) or 200
+
+
+def _null_draws(cost: float) -> int:
+    """Fewer than `fit` would take, where those are costly."""
+    return max(_affordable(cost, _DEFAULT_BUDGET, [49_999, 9_999, 4_999, 1_999]), 999)
 
 
 def _row(measure: str, rate: Rate, draws: int = 0, **more: Any) -> Row:
@@ -52,11 +58,8 @@ def _examined(entry: Audited, process: Any, length: int, session: Session) -> Ex
 
 def _by_default(entry: Audited, name: str, null: Examined, session: Session) -> Iterator[Row]:
     cost = null.default_cost()
-    count = session.replications or max(
-        _affordable(cost, _DEFAULT_BUDGET, [10_000]),
-        _affordable(cost, 4 * _DEFAULT_BUDGET, [5000, 2000, 1000, 500]),
-    )
-    size, draws = null.by_default(count)
+    count = session.replications or _affordable(cost, _DEFAULT_BUDGET, _SAMPLES)
+    size, draws = null.by_default(count, _null_draws(cost))
     is_exact = draws and entry.is_exact and name == "Gaussian"
     nominal = {"published": LEVEL, "published_mcse": share_error(LEVEL, draws)} if is_exact else {}
     yield _row("size", size, **nominal)
@@ -78,18 +81,16 @@ def _bootstrap_rows(entry: Audited, session: Session) -> Iterator[Row]:
         if name == "GARCH":
             continue
         null, alternative = (_examined(entry, process, length, session) for process in pair)
-        if null.bootstrap_cost(_DRAWS) <= _DEAREST or name == entry.in_full:
+        if name in entry.in_full:
             count, draws = 5000, (_DRAWS, _DRAWS_FOR_POWER)
         else:
-            count = _affordable(
-                null.bootstrap_cost(_WARP), _BOOTSTRAP_BUDGET, [5000, 2000, 1000, 400]
-            )
+            count = _affordable(null.bootstrap_cost(_WARP), _BOOTSTRAP_BUDGET, _SAMPLES)
             draws = _WARP, _WARP
         count = session.replications or count
         fewer = min(count, max(count // 5, 200))
         rows = [
             *_by_default(entry, name, null, session),
-            _row("power", alternative.by_default(fewer)[0]),
+            _row("power", alternative.by_default(fewer, _null_draws(null.default_cost()))[0]),
         ]
         for scheme in null.schemes:
             kind = "wild" if scheme == "wild" else "resampled"
@@ -168,7 +169,7 @@ def bootstrap_size(session: Session) -> Outcome:
             "null does not fit, and the size and power of each bootstrap. Resampled is the sieve or "
             "residual one. A * marks a size outside 3 to 8. Power is not adjusted for size, and has "
             f"a fifth of the samples. A bootstrap has {_DRAWS} draws for its size and "
-            f"{_DRAWS_FOR_POWER} for its power, or where that is costly uses the warp-speed method. "
+            f"{_DRAWS_FOR_POWER} for its power, or else uses the warp-speed method. "
             "Near 5 the standard error is 0.3 with 5,000 samples, or 0.4 at warp speed."
         ),
         _CONDITIONS,
