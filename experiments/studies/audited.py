@@ -113,6 +113,9 @@ MARTINGALE = linear("Uncorrelated steps, against AR 0.3", 1, 1, SERIAL, {"ar": 0
 SHRINKING = {"volatility": {"kind": "trend", "ratio": 0.3}}
 STEADY = linear("Steady steps, against shrinking ones", 1, 1, VARIANCE, SHRINKING)
 STATIONARY = linear("Stationarity, against a unit root", 0, 1, ["drift"])
+ONE_MEAN = linear(
+    "One mean, against one that rises by 0.012 a period", 0, 0, ["drift"], {"mean": [0, 0.012]}
+)
 SHORT_MEMORY = linear("Short memory, against d = 0.3", 0, _LONG_MEMORY, ["drift"])
 PAIR = linear("Two walks, against a gap with a root of 0.7", _WALKS, _pair(0.7))
 TIED = linear("A white gap to a walk, against two walks", _pair(0), _WALKS, covariance=_CORRELATED)
@@ -140,6 +143,15 @@ UNRELATED = linear(
 WHITE = linear("A VAR's white errors, against MA 0.6", _WALKS, _WALKS, SERIAL[1:], {"ma": [0, 0.6]})
 ROOTS = panel(f"{UNITS} walks, against a root of 0.85 in half", 1, 0.85)
 NOISES = panel(f"{UNITS} stationary units, against walks in half", 0, 1, ["drift"])
+_STILL = np.zeros((UNITS, UNITS))
+APART = linear(
+    f"{UNITS} independent units, against a common factor",
+    _STILL,
+    _STILL,
+    ["drift", "factor"],
+    {"factor": True},
+    unit=1,
+)
 PAIRS = panel(
     f"{UNITS} pairs of walks, against a gap with a root of 0.7 in half", _WALKS, _pair(0.7)
 )
@@ -172,12 +184,14 @@ AUDITED = {
     "gsadf": Audited(cm.GSADF(), BUBBLES._replace(length=200), in_full=["drift"]),
     "variance_ratio": Audited(cm.VarianceRatio(), MARTINGALE),
     "st_aubyn": Audited(cm.StAubyn(), STEADY),
+    "bai_perron": Audited(cm.BaiPerron(), ONE_MEAN),
     "kpss": Audited(cm.KPSS(), STATIONARY, in_full=CONDITIONS),
     "rescaled_range": Audited(cm.RescaledRange(), SHORT_MEMORY),
     "gph": Audited(cm.GPH(), SHORT_MEMORY),
     "local_whittle": Audited(cm.LocalWhittle(), SHORT_MEMORY),
     "engle_granger": Audited(cm.EngleGranger(), PAIR, in_full=CONDITIONS),
     "phillips_ouliaris": Audited(cm.PhillipsOuliaris(), PAIR),
+    "gregory_hansen": Audited(cm.GregoryHansen(), PAIR),
     "error_correction": Audited(cm.ErrorCorrection(), PAIR),
     "pairwise_convergence": Audited(cm.PairwiseConvergence(), PAIR),
     "johansen": Audited(cm.Johansen(), PAIR, is_exact=False),
@@ -207,6 +221,9 @@ AUDITED = {
     "fisher": Audited(cm.FisherADF(), ROOTS),
     "fisher_pp": Audited(cm.FisherPP(), ROOTS),
     "hadri": Audited(cm.Hadri(), NOISES, in_full=["AR 0.5"]),
+    "cips": Audited(cm.CIPS(), ROOTS),
+    "cross_dependence": Audited(cm.CrossDependence(), APART),
+    "westerlund": Audited(cm.Westerlund(), PAIRS),
     "pedroni": Audited(cm.Pedroni(), PAIRS, in_full=["drift 1"]),
     "growth_effects": Audited(cm.GrowthEffects(), STEADY_EFFECTS),
     "growth_iv": Audited(cm.GrowthIV(), EXOGENOUS),

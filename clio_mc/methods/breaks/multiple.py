@@ -23,7 +23,7 @@ from clio_mc.processes.panels import NullUnits
 
 _FREE = Held(np.empty((0, 0)), np.empty((0, 0), np.int64))
 # WDmax's weights need only be fixed, and near the ratios of critical values.
-_WEIGHT_LENGTH, _WEIGHT_DRAWS, _WEIGHT_NANOSECONDS = 200, (2_000, 50_000), 3e8
+_WEIGHT_LENGTH, _WEIGHT_DRAWS, _WEIGHT_NANOSECONDS = 120, (2_000, 50_000), 8e8
 
 
 @dataclass(frozen=True)

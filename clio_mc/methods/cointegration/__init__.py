@@ -11,5 +11,6 @@ METHODS = {
     "hansen_lc": "fmols.HansenLc",
     "park": "fmols.Park",
     "pedroni": "pedroni.Pedroni",
+    "westerlund": "westerlund.Westerlund",
     "johansen_breaks": "breaks.JohansenBreaks",
 }

@@ -1,4 +1,4 @@
-"""Tests for unit roots, stationarity, dependence and error correction in a panel."""
+"""Tests for unit roots, stationarity and dependence in a panel of (time, unit)."""
 
 METHODS = {
     "llc": "pooled.LevinLinChu",
@@ -9,5 +9,4 @@ METHODS = {
     "hadri": "hadri.Hadri",
     "cips": "cips.CIPS",
     "cross_dependence": "dependence.CrossDependence",
-    "westerlund": "westerlund.Westerlund",
 }

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from clio_kernels.compiler import Bound
 from clio_kernels.panels.westerlund import Design, westerlund
 from clio_mc.core.errors import InputError
 from clio_mc.core.laws import NORMAL, StandardLaw, Tail
@@ -19,6 +20,7 @@ from clio_mc.core.plan import Output, Plan
 from clio_mc.data.roles import Cast, within_units
 from clio_mc.inference.hypotheses import Hypothesis, unit_roots
 from clio_mc.inference.nulls import Null
+from clio_mc.inference.verdicts import Laws
 from clio_mc.methods.panels.blocks import BlockLags
 from clio_mc.methods.panels.spans import Spans
 from clio_mc.methods.panels.units import unit_outputs
@@ -28,6 +30,7 @@ from clio_mc.results.labels import Axis, Labels, about
 from clio_mc.results.result import Result
 
 _TESTS = {"group_t": "Gτ", "group_alpha": "Gα", "panel_t": "Pτ", "panel_alpha": "Pα"}
+_MOST_TABULATED = 6  # regressors
 
 
 @dataclass(frozen=True)
@@ -126,27 +129,29 @@ class Westerlund(BlockLags):
             (equal,) = self._nulls_in_place(layout, values, *null.simulated())
             if values is None or (variances := _unequal_variances(values[:, ::size])) is None:
                 return [equal]
-            kernel = westerlund.bind(*equal.plan.compute.options[:-1], variances)  # type: ignore[union-attr]
+            assert isinstance(equal.plan.compute, Bound)
+            kernel = westerlund.bind(*equal.plan.compute.options[:-1], variances)
             words = f"{equal.description}, with the units' own variances"
             return [equal._replace(plan=replace(equal.plan, compute=kernel), description=words)]
 
-        def limits() -> dict[str, Sequence[Any]]:
-            laws = self._limits(layout.dimension // size)
-            return {name: [law] for name, law in laws.items()} | (
-                {"statistic": [laws["group_t"]]} if laws else {}
-            )
+        def limits() -> Laws:
+            laws: Laws = {
+                name: [law] for name, law in self._limits(layout.dimension // size).items()
+            }
+            return laws and laws | {"statistic": laws["group_t"]}
 
         return null._replace(nulls=nulls, limits=limits)
 
     def _limits(self, units: int) -> dict[str, _Normal]:
-        """By Westerlund's moments, which go up to six regressors. Only Pτ grows with the units."""
-        table, root = _moments(), math.sqrt(units)
-        return {
-            name: _Normal("normal", (), grows * math.sqrt(variance) / root, grows * mean)
-            for name in _TESTS
-            if (key := (name, self.trend, self.regressors)) in table
-            for (mean, variance), grows in [(table[key], root if name == "panel_t" else 1.0)]
-        }
+        """By Westerlund's moments. Only Pτ grows with the units."""
+        laws, root = {}, math.sqrt(units)
+        for name in _TESTS if self.regressors <= _MOST_TABULATED else ():
+            mean, variance = (
+                _moments()[name, self.trend, self.regressors, m] for m in ("mean", "variance")
+            )
+            growth = root if name == "panel_t" else 1.0
+            laws[name] = _Normal("normal", (), growth * math.sqrt(variance) / root, growth * mean)
+        return laws
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         report = super()._report(data, values)
@@ -177,13 +182,8 @@ def _unequal_variances(y: Floats) -> Floats | None:
 
 
 @functools.cache
-def _moments() -> dict[tuple[str, str, int], tuple[float, float]]:
-    """The limiting mean and variance, by test, trend and regressors."""
+def _moments() -> dict[tuple[str, str, int, str], float]:
+    """By test, trend, regressors, and "mean" or "variance"."""
     with Path(__file__).with_name("westerlund_2007.csv").open(encoding="utf-8") as file:
-        return {
-            (row["test"], row["trend"], int(row["regressors"])): (
-                float(row["mean"]),
-                float(row["variance"]),
-            )
-            for row in csv.DictReader(line for line in file if line[0] != "#")
-        }
+        _, _, *rows = csv.reader(file)
+    return {(test, trend, int(k), moment): float(value) for test, trend, k, moment, value in rows}
