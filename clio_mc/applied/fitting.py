@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clio_mc.applied.columns import Column, columns
+from clio_mc.applied.columns import Column, columns, listed
 from clio_mc.applied.layout import Cell
 from clio_mc.applied.output import AppliedTable
-from clio_mc.core.errors import InputError
+from clio_mc.core.errors import InputError, unknown
 from clio_mc.core.layout import Data
 from clio_mc.data.checks import as_data
 from clio_mc.data.files import read_series
@@ -33,6 +33,7 @@ def table(
     log: bool | str | Sequence[str] = False,
     trend: str | Sequence[str] | None = None,
     diff_trend: str | Sequence[str] | None = None,
+    statistics: str | Sequence[str] = (),
     pvalues: bool = False,
     inference: str | Surface | None = "simulated",
     bootstrap: str | None = None,
@@ -48,6 +49,7 @@ def table(
     log: take logarithms first, of every series or of those named.
     trend: the deterministic terms, such as "ct". With several, each gets its own columns.
     diff_trend: those for differences, if they are others.
+    statistics: which to show, such as "mzt", for the tests that have several.
     pvalues: show them, as well as the stars.
     options: others, such as lags="bic", for each test that has them and leaves them open.
 
@@ -64,12 +66,13 @@ def table(
     with progress("Testing", sample.layout.dimension * len(chosen), None) as advance:
         for series in _each_series(sample, log):
             for column in chosen:
-                cells.append(_cell(series, column, fitting))
+                cells.append(_cell(series, column, {**fitting, **column.fitting}))
                 advance(1)
     for column in chosen:
         if all(cell.error for cell in cells if cell.column is column):
             first = next(cell for cell in cells if cell.column is column)
             raise InputError(f"{column.test} on {first.series!r}: {first.error}")
+    cells = _narrowed(cells, listed(statistics))
     # A paper's reader must know what was done to the series, but not how the file was read.
     taken = [note for note in notes if note.startswith("Taken on reading")]
     logged = "all series" if log is True else ", ".join(map(str, log or ()))
@@ -111,11 +114,25 @@ def _cell(series: Any, column: Column, fitting: Mapping[str, Any]) -> Cell:
     )
 
 
+def _narrowed(cells: Sequence[Cell], wanted: Sequence[str]) -> list[Cell]:
+    """To the statistics that are wanted; else to all but the one that papers leave out."""
+    offered = dict.fromkeys(r["output"].split()[0] for cell in cells for r in cell.records)
+    for name in wanted:
+        if name not in offered:
+            raise unknown("statistic", name, offered)
+
+    def kept(records: Sequence[Mapping[str, Any]]) -> Sequence[Mapping[str, Any]]:
+        if named := [record for record in records if record["output"].split()[0] in wanted]:
+            return named
+        return [record for record in records if record["output"] != "normalized_bias"]
+
+    return [cell._replace(records=kept(cell.records)) for cell in cells]
+
+
 def _records(result: Result) -> Iterator[dict[str, Any]]:
-    """The chief statistic, or each one where none is chief."""
     tests, layout = result.to_pandas().to_dict("records"), result.sample.layout
     breaks = result.get("break_period", ())
-    for test in [test for test in tests if test["test"] == "statistic"] or tests:
+    for test in tests:
         places = [x for x in list(test.values())[1 : list(test).index("statistic")] if pd.notna(x)]
         yield {
             "output": " ".join(map(str, [test["test"], *places])),

@@ -53,9 +53,9 @@ def arrange(cells: Sequence[Cell], pvalues: bool) -> tuple[Table, list[str]]:
     for group, stacks in _groups(cells).items():
         for stack in stacks:
             found = [{record["output"]: record for record in cell.records} for cell in stack]
-            for output in (outputs := dict.fromkeys(name for each in found for name in each)):
+            for output in dict.fromkeys(name for each in found for name in each):
                 entries = _entries([each.get(output) for each in found], pvalues)
-                heading = stack[0].column.heading + f" {output}" * (len(outputs) > 1)
+                heading = stack[0].column.heading + f" {output}" * (output != "statistic")
                 header.append(heading + DIGIT_SPACE * ((len(entries[0]) - len(heading)) // 2))
                 groups.append(group)
                 for row, entry in zip(body, entries, strict=True):
@@ -141,12 +141,15 @@ def legend(cells: Sequence[Cell], pvalues: bool) -> str:
     shown = {"lags": "the lags", "break_period": "the last period before each break"}
     if given := [words for k, words in shown.items() if any(r[k] is not None for r in records)]:
         sentences.append(f"In parentheses: {', and '.join(given)}.")
-    if sources := dict.fromkeys(_SOURCES[cell.inference] for cell in fitted if cell.inference):
+    if any(cell.inference for cell in fitted):
         sentences += ["In brackets: p-values."] * pvalues
-        sentences.append(
-            "*, ** and *** mark rejection of the null at 10%, 5% and 1%, with p-values from "
-            f"{' or '.join(sources)}."
-        )
+        sentences.append("*, ** and *** mark rejection of the null at 10%, 5% and 1%.")
+        sources: dict[str, dict[str, None]] = {}
+        for cell in fitted:
+            sources.setdefault(cell.column.heading, {})[_SOURCES.get(cell.inference or "", "")] = (
+                None
+            )
+        sentences += _by_test("P-values from", {t: " or ".join(s) for t, s in sources.items()})
     if any(cell.column.diff for cell in fitted):
         sentences.append("The sample is that of the levels.")
     return " ".join(sentences)
@@ -180,7 +183,7 @@ def _definition(column: Column) -> str:
     said |= {"method": True, "function": True}
     details = [f"shifts in {shift}"] * bool(shift)
     details += [f"{k} = {value}" for k, value in method.specification().items() if not said.get(k)]
-    short = f"{column.heading}: " * (not method.title.startswith(f"{column.heading} "))
+    short = f"{column.heading}: " * (not f"{method.title} ".startswith(f"{column.heading} "))
     return short + method.title + f" ({', '.join(details)})" * bool(details)
 
 
@@ -191,9 +194,14 @@ def remarks(cells: Sequence[Cell], kind: str) -> Iterator[str]:
         for text in cell.notes if kind == "notes" else filter(None, [cell.error]):
             concerned.setdefault(text, []).append(cell)
     for text, some in concerned.items():
-        names = dict.fromkeys("Δ" * cell.column.diff + cell.series for cell in some)
-        tests = dict.fromkeys(cell.column.heading for cell in some)
-        where = f"{', '.join(names)} ({', '.join(tests)})"
+        by_test: dict[str, dict[str, None]] = {}
+        for cell in some:
+            by_test.setdefault(cell.column.heading, {})["Δ" * cell.column.diff + cell.series] = None
+        lists = {test: ", ".join(names) for test, names in by_test.items()}
+        where = "; ".join(
+            f"{names} ({', '.join(test for test in lists if lists[test] == names)})"
+            for names in dict.fromkeys(lists.values())
+        )
         yield (
             text if len(some) == len(cells) else f"{'n/a for ' * (kind == 'error')}{where}: {text}"
         )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from clio_mc.applied.layout import Cell, arrange, legend, remarks
 from clio_mc.core.errors import InputError
+from clio_mc.results.display import pieces
 from clio_mc.typeset import office
 from clio_mc.typeset.console import for_console
 from clio_mc.typeset.document import (
@@ -82,16 +83,16 @@ class AppliedTable:
     def __repr__(self) -> str:
         names = "".join(row[0] for row in self._entries.rows)
 
-        def spelled(cells: Sequence[str]) -> list[str]:
-            return [for_console(cell.replace(DIGIT_SPACE, " "), names) for cell in cells]
+        def spelled(text: str) -> str:
+            return for_console(text.replace(DIGIT_SPACE, " "), names)
 
-        blocks = [
-            Table(spelled(b.header), list(map(spelled, b.rows)), b.labels)
-            if isinstance(b, Table)
-            else b
-            for b in self._blocks()
-        ]
-        return for_console(as_text([*blocks, *map(Paragraph, self._cautions)]), names).rstrip()
+        parts = []
+        for block in [*self._blocks(), *map(Paragraph, self._cautions)]:
+            if isinstance(block, Table):
+                parts += ["\n".join(lines) for lines in pieces(block, spelled)]
+            elif isinstance(block, Heading | Paragraph):
+                parts.append(as_text([block._replace(text=spelled(block.text))]).rstrip())
+        return "\n\n".join(parts)
 
     def _repr_html_(self) -> str:
         page = as_html("", [*self._blocks(), *map(Paragraph, self._cautions)])
@@ -141,7 +142,7 @@ def _tidy(cells: Sequence[Cell]) -> Any:
         for cell in cells
         for record in cell.records or [{}]
     ]
-    frame = pd.DataFrame(rows, columns=list(max(rows, key=len)))
+    frame = pd.DataFrame(rows, columns=max(([*row] for row in rows), key=len))
     frame["stars"] = frame["stars"].fillna("")
     counts = [name for name in ("length", "lags", "nobs") if not (frame[name].dropna() % 1).any()]
     return frame.astype(dict.fromkeys(counts, "Int64") | {"pvalue_is_bound": "boolean"})

@@ -98,7 +98,7 @@ def _add_own_options(parser: argparse.ArgumentParser, path: str) -> None:
         settings |= (
             {"action": argparse.BooleanOptionalAction}
             if is_switch
-            else {"type": _literal, "metavar": "X"}
+            else {"type": literal, "metavar": "X"}
         )
         # A flag that the command has itself stays its own.
         name = parameter.name.replace("_", "-")
@@ -106,14 +106,14 @@ def _add_own_options(parser: argparse.ArgumentParser, path: str) -> None:
             group.add_argument(f"--{name}", help=about, **settings)
 
 
-def _literal(text: str) -> Any:
+def literal(text: str) -> Any:
     """A number, JSON, a list written a,b, or else the text."""
     try:
         return json.loads(text)
     except ValueError:
         with contextlib.suppress(ValueError):
             return float(text)
-        return [_literal(item) for item in listed(text)] if "," in text else text
+        return [literal(item) for item in listed(text)] if "," in text else text
 
 
 def chosen_method(options: argparse.Namespace) -> "Method":

@@ -25,7 +25,7 @@ def summary(result: Labelled) -> str:
     if hypotheses:
         parts.append("\n".join(f"{name + ':':13}{words}" for name, words in hypotheses))
     for caption, table in sections(result):
-        lines = "\n\n".join("\n".join(piece) for piece in _pieces(table, spelled))
+        lines = "\n\n".join("\n".join(piece) for piece in pieces(table, spelled))
         parts.append(f"{caption}\n{lines}" if caption else lines)
     parts += [textwrap.fill(spelled(note), 88) for note in notes]
     return spelled("\n\n".join(parts))
@@ -76,7 +76,7 @@ def _words(result: Labelled) -> tuple[list[str], list[tuple[str, str]], list[str
     return heading, hypotheses, notes
 
 
-def _pieces(table: Table, spelled: Callable[[str], str]) -> Iterator[list[str]]:
+def pieces(table: Table, spelled: Callable[[str], str]) -> Iterator[list[str]]:
     """The lines of as many columns as fit, then of the next, each time with the labels."""
     rows = [
         [spelled(part) for part in line]

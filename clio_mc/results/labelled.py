@@ -135,7 +135,9 @@ class Labelled:
             | {f"{level:.0%}": x for level, x in zip(LEVELS, test.critical_values, strict=False)}
             for test in tests
         ]
-        return pd.DataFrame(rows)
+        # A test without an axis must not turn the others' whole numbers into floats.
+        exact = {axis: pd.Series([row[axis] for row in rows], dtype=object) for axis in places}
+        return pd.DataFrame(rows).assign(**exact)
 
     def _index(self, name: str, labels: list[Any]) -> Any:
         import pandas as pd

@@ -118,7 +118,7 @@ class Result:
 
 # pandas makes a row of a Mapping. A result has no length, or `frame.apply(method.fit)` and
 # `np.array(results)` would take it for the sequence of its keys.
-Mapping.register(Result)  # type: ignore[attr-defined]
+Mapping.register(Result)
 
 
 def null_in_words(result: Result) -> str:

@@ -79,6 +79,34 @@ def test_shared_options_go_to_the_tests_that_take_them(series):
     assert "*" not in str(made)
 
 
+def test_a_bootstrap_and_a_users_statistic_keep_their_names_and_inference(series):
+    def last(y):
+        return y.ravel()[-1] / np.std(np.diff(y.ravel()))
+
+    wild = cm.Bootstrap(cm.ADF(lags=1), scheme="wild", draws=99)
+    made = cm.table(series["sp"], [wild, cm.Statistic(last, tail="both")], **FEW)
+    assert made.table.test[0] == "adf"
+    assert made.table.test[1].endswith("last")
+    assert made.table.pvalue[0] == wild.fit(series["sp"]).pvalue
+    assert "the bootstrap (ADF)" in " ".join(str(made).split())
+
+
+def test_statistics_chooses_among_those_of_a_test(series):
+    chosen = {"statistics": "mzt,normalized_bias", "inference": None}
+    made = cm.table(series["sp"], "adf,ng_perron,kpss", **chosen)
+    assert made.table.output.tolist() == ["normalized_bias", "mzt", "statistic"]
+    assert "ADF normalized_bias" in str(made)
+    with pytest.raises(cm.InputError, match="Did you mean 'mzt'"):
+        cm.table(series["sp"], "ng_perron", statistics="mztt", inference=None)
+
+
+def test_a_wide_table_is_printed_in_pieces(series):
+    tests = ["adf", "ng_perron", "lee_strazicich"]
+    made = cm.table(series[["cpi", "sp"]], tests, pvalues=True, **FEW)
+    assert max(map(len, str(made).splitlines())) <= 100
+    assert str(made).count("Series") == 2
+
+
 def test_a_series_that_fails_costs_only_its_own_entries(series):
     data = series[["cpi", "ip", "vel"]].assign(flat=1.0, empty=np.nan)
     data.loc[1900, "ip"] = np.nan

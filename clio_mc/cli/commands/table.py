@@ -5,7 +5,6 @@ Each series is tested on its own span. Entries show lags, break dates and stars.
 
 import argparse
 import contextlib
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,8 +21,14 @@ def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
     for flag, metavar, reader, about in [
         ("--diff", "0,1", _orders, "levels (0, the default), first differences (1), or both"),
         ("--trend", "c,ct", flags.listed, "deterministic terms; with several, each is run"),
+        ("--statistics", "A,B", flags.listed, "which to show, where a test has several"),
         ("--diff-trend", "c", flags.listed, "those for differences, if they are others"),
-        ("--lags", "X", _value, "a number, or a rule such as bic, for each test that takes it"),
+        (
+            "--lags",
+            "X",
+            flags.literal,
+            "a number, or a rule such as bic, for each test that takes it",
+        ),
     ]:
         dest = _TABLE + flag[2:].replace("-", "_")
         add(flag, type=reader, metavar=metavar, help=about, dest=dest, default=argparse.SUPPRESS)
@@ -55,7 +60,9 @@ def execute(options: argparse.Namespace) -> None:
     from clio_mc.methods.catalogue import method, method_class
     from clio_mc.methods.stated import as_method
 
-    own: dict[str, dict[str, Any]] = {name.replace("-", "_"): {} for name in options.tests}
+    own: dict[str, dict[str, Any]] = {
+        name if ":" in name else name.replace("-", "_"): {} for name in options.tests
+    }
     shared = flags.given(options, _TABLE)
     for setting in options.set:
         target, _, value = setting.partition("=")
@@ -69,7 +76,7 @@ def execute(options: argparse.Namespace) -> None:
         ]
         if not test and option not in known:
             raise unknown("option of these tests,", option, dict.fromkeys(known))
-        (own[test] if test else shared)[option] = _value(value)
+        (own[test] if test else shared)[option] = flags.literal(value)
     tests = []
     for name, stated in own.items():
         with located(name) if stated else contextlib.nullcontext():
@@ -89,12 +96,3 @@ def execute(options: argparse.Namespace) -> None:
 
 def _orders(text: str) -> list[int]:
     return [flags.whole(item) for item in flags.listed(text)]
-
-
-def _value(text: str) -> Any:
-    """A number, JSON, a list written a,b, or else the text."""
-    with contextlib.suppress(ValueError):
-        return json.loads(text)
-    return (
-        [_value(item) for item in flags.listed(text)] if "," in text and " " not in text else text
-    )

@@ -10,6 +10,7 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Label, Positive
 from clio_mc.core.plan import Plan
 from clio_mc.data.checks import require_scale
+from clio_mc.data.roles import Cast
 from clio_mc.inference.hypotheses import Hypothesis, walks
 from clio_mc.methods.base import Method
 from clio_mc.results.labels import Axis, Labels, about
@@ -48,6 +49,10 @@ class GrowthMethod(Method):
 
     def _plan(self, layout: Layout) -> Plan:
         return self._panel_plan(layout, self._blocks(layout))
+
+    def _in_roles(self, data: Data) -> Cast:
+        """It finds each variable's units itself."""
+        return data, []
 
     def _plan_for(self, data: Data) -> Plan:
         return self._panel_plan(data.layout, self._complete(data))
