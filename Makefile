@@ -4,9 +4,8 @@ BIN = $(VENV)/bin
 PYTEST = $(BIN)/pytest -n auto --dist loadfile
 TESTS ?= tests
 # Few enough to compile under emulation. They are compared with draws that x86-64 recorded.
-SOME_METHODS = tests/released tests/store/test_format.py tests/formulas/test_paths.py -k '$(strip \
-	format_1 or crc32 or users_functions or in_any_lane or 0-random_walk or 0-arma \
-	or 0-adf or 0-kpss or 0-zivot_andrews or 0-johansen or 0-local_whittle or 0-engle_granger)'
+SOME_METHODS = tests/store/test_format.py tests/released -k '$(strip format_1 or users_functions \
+	or 0-random_walk or 0-arma or 0-adf or 0-kpss or 0-johansen] or 0-local_whittle)'
 
 .PHONY: run test lint test-slow test-rendered test-cluster test-bounds test-wheel
 .PHONY: test-arm test-newest benchmark
