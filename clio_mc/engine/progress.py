@@ -12,7 +12,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 from numba.core import event
 
@@ -21,6 +21,7 @@ from clio_mc.core.durations import duration
 _QUIET_SECONDS, _LOG_SECONDS, _TICK_SECONDS = 1.0, 30.0, 0.2
 _BAR_WIDTH = 20
 _COMPILING = "Compiling, on first use"
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 @contextlib.contextmanager
@@ -41,6 +42,11 @@ def progress(title: str, total: float, show: bool | None) -> Iterator[Callable[[
 def waiting(title: str, show: bool | None = None) -> contextlib.AbstractContextManager[Any]:
     """The same for work of unknown length. Within work that is not shown, it is not either."""
     return progress(title, 0, show)
+
+
+def shown_as(title: str) -> Callable[[_Function], _Function]:
+    """`waiting`, as a decorator."""
+    return progress(title, 0, None)
 
 
 def note(text: str) -> None:

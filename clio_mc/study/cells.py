@@ -9,6 +9,7 @@ from typing import Any
 
 from clio_mc.core.errors import InputError, located, nearest, whole_number
 from clio_mc.core.functions import Function, as_function, is_function
+from clio_mc.engine.progress import shown_as
 from clio_mc.engine.simulator import Simulator
 from clio_mc.methods.base import Method
 from clio_mc.methods.stated import as_method
@@ -52,6 +53,7 @@ class Cell:
         return StoredCell(self.parameters, self.length, names, stated, statistics)
 
 
+@shown_as("Checking the study")
 def build_cells(table: dict[str, Any], folder: Path | None) -> list[Cell]:
     """`folder` is where the study's functions are looked for first."""
     points = expand(table["grid"])

@@ -1,16 +1,20 @@
 """What a run would take, from timing a little of it. Nothing is written."""
 
+import functools
 import time
 
 from clio_mc.core import limits, ranges
 from clio_mc.core.durations import duration
 from clio_mc.engine.dispatch import Job, compute
+from clio_mc.engine.patience import patiently
+from clio_mc.engine.progress import shown_as
 from clio_mc.study.runner import Runner
 
 _TIMED_JOBS = 24
 _SECONDS = 1.0
 
 
+@shown_as("Timing the study")
 def rehearse(runner: Runner) -> str:
     blueprint, work = runner.blueprint, runner.work
     with runner.survey() as survey:
@@ -46,7 +50,7 @@ def _core_seconds(jobs: list[Job]) -> float:
     total = 0.0
     for group in groups:
         timed = max(group, key=lambda job: job.cost)
-        pace = _pace(timed, _SECONDS / len(groups))
+        pace = patiently(functools.partial(_pace, timed, _SECONDS / len(groups)))
         total += pace / timed.simulator.cost * sum(job.cost for job in group)
     return total
 

@@ -12,6 +12,7 @@ import pandas as pd
 from clio_mc.core.errors import InputError, located, unknown, whole_number
 from clio_mc.core.layout import Floats
 from clio_mc.engine.draws import Draws
+from clio_mc.engine.progress import shown_as
 from clio_mc.engine.simulator import Simulator
 from clio_mc.inference.surface import Surface
 from clio_mc.report.choices import chosen
@@ -33,6 +34,7 @@ from clio_mc.summaries.view import View
 Location = str | os.PathLike[str]
 
 
+@shown_as("Opening the run")
 def load(path: Location) -> "Run":
     """Open a file that `run` wrote."""
     return Run(StoredRun(Path(path).absolute()))
@@ -91,6 +93,7 @@ class Run(Summaries):
         recipe.check([self._view.cell(number) for number in self._view.numbers])
         return self._with(derived={**self._view.derived, name: recipe})
 
+    @shown_as("Reading the draws")
     def draws(self, cell: int | None = None, /, **values: Any) -> dict[str, Draws]:
         """One cell's draws, as `simulate` returns them. Pick it by number or by grid values."""
         number, found = self._find(cell, values), {}
@@ -110,6 +113,7 @@ class Run(Summaries):
         simulator = Simulator(process, {}, found.length, study["seed"], common)
         return simulator.sample(whole_number("replication", replication, 0), 1)[0].copy()
 
+    @shown_as("Summarising")
     def surface(
         self, statistic: str | None = None, /, *, powers: Any = None, **values: Any
     ) -> Surface:
@@ -120,12 +124,14 @@ class Run(Summaries):
         """
         return surface_of(view_of(self.select(**values)), statistic, powers)
 
+    @shown_as("Reading the draws")
     def to_frame(self, *, statistics: Names = None, output: Outputs = None) -> pd.DataFrame:
         """The draws, a row for each cell, statistic and replication: the grid's values,
         `statistic`, `replication`, `status`, and the outputs, of which `statistic` is `value`.
         """
         return Tidy(self._view, statistics, output).frame()
 
+    @shown_as("Reading the draws")
     def export(self, path: Location, *, statistics: Names = None, output: Outputs = None) -> None:
         """Write `to_frame` as .csv, .parquet or Stata's .dta, in bounded memory."""
         if Path(path).resolve() == self.path.resolve():
@@ -162,6 +168,7 @@ class Run(Summaries):
             )
         return found
 
+    @shown_as("Summarising")
     def report(self, path: Location | None = None, **choices: Any) -> str:
         """A table as text, Markdown, CSV or LaTeX, or a page with figures as HTML.
 
@@ -172,6 +179,7 @@ class Run(Summaries):
         asked, target = chosen(self._stored.study, choices), None if path is None else Path(path)
         return report(self._view, self.path, self._stored.provenance, asked, target)
 
+    @shown_as("Summarising")
     def plot(self, name: str | None = None, **choices: Any) -> Any:
         """One of the report's figures, as a Matplotlib figure: "power", "size-power",
         "discrepancy", "density" or "selection". The choices are those of `report`.

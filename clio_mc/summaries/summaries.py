@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clio_mc.core.errors import InputError, probability, unknown
+from clio_mc.engine.progress import shown_as
 from clio_mc.summaries import contrasts, estimates
 from clio_mc.summaries.columns import (
     Column,
@@ -41,6 +42,7 @@ class Summaries:
     def __init__(self, view: View) -> None:
         self._view = view
 
+    @shown_as("Summarising")
     def rejection_rates(
         self,
         level: Shares = 0.05,
@@ -58,6 +60,7 @@ class Summaries:
         """
         return rejection_rates(Judge(self._view, critical_value), level, statistics, output)
 
+    @shown_as("Summarising")
     def difference(
         self,
         first: str,
@@ -77,6 +80,7 @@ class Summaries:
         levels = _shares("level", level)
         return pd.DataFrame(contrasts.differences(judge, names, output, against, levels))
 
+    @shown_as("Summarising")
     def required(
         self,
         key: str,
@@ -96,6 +100,7 @@ class Summaries:
         columns, level = judge.tests(statistics, output), probability("level", level)
         return pd.DataFrame(contrasts.required(judge, columns, str(key).lstrip("$"), powers, level))
 
+    @shown_as("Summarising")
     def quantiles(
         self,
         probabilities: Shares = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99),
@@ -139,6 +144,7 @@ class Summaries:
         found = self.measures("coverage", truth, confidence, standard_error=standard_error, **which)
         return found.drop(columns="measure")
 
+    @shown_as("Summarising")
     def measures(
         self,
         measures: Names,
@@ -168,6 +174,7 @@ class Summaries:
 
         return pd.DataFrame(self._measure_rows(names, settings, statistics, output, usual))
 
+    @shown_as("Summarising")
     def _measured(self, name: str, *asked: Any) -> pd.DataFrame:
         return pd.DataFrame(self._measure_rows([name], *asked))
 
@@ -186,6 +193,7 @@ class Summaries:
                 asked = {"measure": name} if usual else {}
                 yield row(column, {**asked, **truth}, MEASURES[name][1](estimator))
 
+    @shown_as("Summarising")
     def frequencies(self, outputs: Names = None, *, statistics: Names = None) -> pd.DataFrame:
         """How often each combination of some whole numbers, such as `order` and `rank`, occurs.
 

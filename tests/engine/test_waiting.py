@@ -12,7 +12,8 @@ import pytest
 import clio_mc as cm
 from clio_mc.engine import progress
 from clio_mc.engine.patience import patiently
-from tests.study.runs import STUDY, finish, start, wait_for, write_study
+from clio_mc.store.reader import StoredRun
+from tests.study.runs import STUDY, finish, start, study, wait_for, write_study
 
 
 class Screen(io.StringIO):
@@ -43,6 +44,18 @@ def test_a_slow_fit_says_so_and_then_clears_its_line(watch, monkeypatch, place):
     cm.Statistic(slow).fit([1.0, 2.0, 4.0])
     *_, blank, end = screen.getvalue().split("\r")
     assert (blank.strip(), end) == ("", "")
+
+
+def test_so_does_a_slow_summary(watch, tmp_path, monkeypatch):
+    run, blocks = cm.run(study(replications=8), tmp_path / "run.h5"), StoredRun.blocks
+    screen = watch()
+
+    def slow(*given):
+        wait_for(lambda: "Summarising: " in screen.getvalue())
+        return blocks(*given)
+
+    monkeypatch.setattr(StoredRun, "blocks", slow)
+    assert len(run.means()) == 2
 
 
 def test_compilation_is_named(watch):
