@@ -37,7 +37,7 @@ class Bootstrap(Method):
     method: Annotated[Any, PlainSerializer(lambda method: repr(method))]
     """The test, such as cm.ADF() or a statistic of your own that has a `tail`."""
     scheme: str | None = None
-    """As the `bootstrap` of `fit`: "wild", or by default "sieve" or "residual"."""
+    """As the `bootstrap` of `fit`: "sieve", "residual" or "wild". By default as there."""
     draws: Annotated[Positive, Field(ge=19, le=10**6)] = _DRAWS
     """Bootstrap samples for each replication."""
     warp: bool = False

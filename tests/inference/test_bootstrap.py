@@ -195,3 +195,35 @@ def test_the_sieve_takes_out_the_whole_polynomial_of_schmidt_phillips():
     curved = y + 0.1 * np.arange(100)[:, None] ** 2
     (plain,), (found,) = (nulls_of(cm.SchmidtPhillips(degree=2), z, "sieve") for z in (y, curved))
     np.testing.assert_allclose(found.process.fitted.ar, plain.process.fitted.ar, atol=1e-8)
+
+
+def test_a_variable_can_be_left_out_of_its_own_equation():
+    y = cm.sample(SYSTEM, length=80)[:, :2]
+    for k, null in enumerate(nulls_of(cm.CausalityTable(), y, "wild")):
+        model = null.process.fitted
+        assert not model.ar[:, k // 2, k % 2].any()
+        # All that the lags leave unexplained is a constant and the residuals.
+        assert np.ptp(model.forcing, axis=0) == pytest.approx([0, 0], abs=1e-9)
+
+
+def test_fmvar_is_resampled_about_its_own_estimates():
+    method = cm.FMVAR(restrictions=np.eye(8)[[0, 3]].tolist(), targets=[0.9, -2])
+    y = cm.sample(SYSTEM, length=200)[:, :2]
+    result = method.fit(y, inference="bootstrap", replications=499)
+    assert result.pvalue_is_bound
+    assert 2 < result.wald_critical_values[0.05] < 9
+
+
+def test_the_fractional_sieve_has_the_nulls_memory():
+    y = cm.sample(processes.ARFIMA(d=0.3), length=200)
+    (null,) = nulls_of(cm.LocalWhittle(d0=0.3), y, "sieve")
+    statistics = Simulator(null.process, {"": null.plan}, 200, 0).run(0, 400)[""]["statistic"]
+    assert abs(statistics.mean()) < 1
+
+
+def test_additive_corrections_do_not_reach_the_bootstrap():
+    y = cm.sample(SYSTEM, length=60)[:, :2]
+    method = cm.AdditiveVECM(trend="rc", rank=1, outliers=[20], shifts=[40])
+    moved = y + 30 * np.column_stack([np.arange(60) == 19, np.arange(60) >= 39])
+    plain, found = (method.fit(z, inference="bootstrap", replications=39) for z in (y, moved))
+    assert found.trace_critical_values[0.1] == pytest.approx(plain.trace_critical_values[0.1], 1e-3)

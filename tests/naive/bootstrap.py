@@ -52,3 +52,30 @@ def shocks(y, ar, forcing):
     order = len(ar)
     fitted = [sum(ar[j] @ y[t - 1 - j] for j in range(order)) for t in range(order, len(y))]
     return y[order:] - np.array(fitted) - forcing
+
+
+def dickey_fuller_t(y):
+    x = np.column_stack([y[:-1], np.ones(len(y) - 1)])
+    slopes, (ssr,), *_ = np.linalg.lstsq(x, np.diff(y), rcond=None)
+    return slopes[0] / np.sqrt(ssr / (len(x) - 2) * np.linalg.inv(x.T @ x)[0, 0])
+
+
+def symptoms(y, lags):
+    """Of one series with a unit root, for a test with a constant and no lags of its own."""
+    w = np.diff(y) - np.diff(y).mean()
+    root = w[1:] @ w[:-1] / (w @ w)
+    e = w[1:] - root * w[:-1]
+    sizes = np.abs(e) / np.abs(e).mean() - 1
+    recent = np.convolve(sizes, [0, 1, 1, 1, 1])[: len(sizes)]
+    past = [np.append(np.zeros(j), w[:-j]) for j in range(1, lags + 1)]
+    short, long = (
+        residuals_of(w, np.column_stack([np.ones(len(w)), y[:-1], *some])) for some in ([], past)
+    )
+    return {
+        "drift": len(w) * (np.diff(y).mean() * (1 - root)) ** 2 / np.mean(e**2),
+        "autocorrelation": root,
+        "all_lags": (short @ short / (long @ long) - 1) * (len(w) - 2 - lags),
+        "variance": np.abs(sizes.cumsum()).max() / np.linalg.norm(sizes),
+        "clustering": sizes @ recent / (sizes @ sizes) * np.sqrt(len(sizes) / 4),
+        "kurtosis": np.mean(e**4) / np.mean(e**2) ** 2,
+    }
