@@ -108,6 +108,14 @@ _SHIFTS = {"breaks": [0.3, 0.7], "level": 5, "slope": 5}
 ROOT = linear("A unit root, against a root of 0.85", 1, 0.85)
 BREAKS = linear("A unit root, against a root of 0.6", 1, 0.6)
 SHIFTS = _with(BREAKS, "shifts", *(processes.BrokenTrend(ar=r, **_SHIFTS) for r in (1, 0.6)))
+DRIFTLESS = linear("A unit root with no drift, against a root of 0.85", 1, 0.85, ["drift"])
+_A_YEAR_BACK = np.array([0, 0, 0, 1]).reshape(-1, 1, 1)
+SEASONS = linear("Quarterly unit roots, against 0.5 a year", _A_YEAR_BACK, 0.5 * _A_YEAR_BACK)
+SEASONS = _with(
+    SEASONS,
+    "MA -0.5 a year",
+    *(p.with_options(ma=[0, 0, 0, -0.5]) for p in SEASONS.cases["Gaussian"]),
+)
 BUBBLES = linear("A unit root, against a root of 1.02", 1, 1.02)
 MARTINGALE = linear("Uncorrelated steps, against AR 0.3", 1, 1, SERIAL, {"ar": 0.3})
 SHRINKING = {"volatility": {"kind": "trend", "ratio": 0.3}}
@@ -118,6 +126,9 @@ ONE_MEAN = linear(
 )
 SHORT_MEMORY = linear("Short memory, against d = 0.3", 0, _LONG_MEMORY, ["drift"])
 PAIR = linear("Two walks, against a gap with a root of 0.7", _WALKS, _pair(0.7))
+BESIDE_NOISE = linear(
+    "A walk beside noise, against a root of 0.7", np.diag([1, 0]), [[0.7, 0.3], [0, 0]], ["drift"]
+)
 TIED = linear("A white gap to a walk, against two walks", _pair(0), _WALKS, covariance=_CORRELATED)
 RANK = linear("Rank 1 of 2, against rank 2", _pair(0.5), _pair(0.5) - np.diag([0, 0.25]))
 FOUR = linear("Four walks, against rank 1", np.eye(4), np.diag([0.5, 1, 1, 1]))
@@ -171,6 +182,12 @@ AUDITED = {
     "ng_perron": Audited(cm.NgPerron(), ROOT),
     "phillips_perron": Audited(cm.PhillipsPerron(), ROOT, in_full=CONDITIONS),
     "schmidt_phillips": Audited(cm.SchmidtPhillips(), ROOT),
+    "dickey_fuller_phi": Audited(cm.DickeyFullerPhi(), ROOT),
+    "dickey_fuller_phi, phi1": Audited(cm.DickeyFullerPhi(), DRIFTLESS, "phi1"),
+    "kss": Audited(cm.KSS(), ROOT),
+    "fourier_adf": Audited(cm.FourierADF(), BREAKS),
+    "hegy": Audited(cm.HEGY(), SEASONS),
+    "hegy, harmonic_1": Audited(cm.HEGY(), SEASONS, "harmonic_1"),
     "perron": Audited(cm.Perron(break_fraction=0.5), BREAKS),
     "zivot_andrews": Audited(cm.ZivotAndrews(), BREAKS),
     "lumsdaine_papell": Audited(cm.LumsdainePapell(), BREAKS),
@@ -186,6 +203,7 @@ AUDITED = {
     "st_aubyn": Audited(cm.StAubyn(), STEADY),
     "bai_perron": Audited(cm.BaiPerron(), ONE_MEAN),
     "kpss": Audited(cm.KPSS(), STATIONARY, in_full=CONDITIONS),
+    "fourier_kpss frequency=1": Audited(cm.FourierKPSS(frequency=1), STATIONARY),
     "rescaled_range": Audited(cm.RescaledRange(), SHORT_MEMORY),
     "gph": Audited(cm.GPH(), SHORT_MEMORY),
     "local_whittle": Audited(cm.LocalWhittle(), SHORT_MEMORY),
@@ -193,6 +211,8 @@ AUDITED = {
     "phillips_ouliaris": Audited(cm.PhillipsOuliaris(), PAIR),
     "gregory_hansen": Audited(cm.GregoryHansen(), PAIR),
     "error_correction": Audited(cm.ErrorCorrection(), PAIR),
+    "ardl_bounds": Audited(cm.ARDLBounds(), PAIR),
+    "ardl_bounds lower": Audited(cm.ARDLBounds(bound="lower"), BESIDE_NOISE),
     "pairwise_convergence": Audited(cm.PairwiseConvergence(), PAIR),
     "johansen": Audited(cm.Johansen(), PAIR, is_exact=False),
     "johansen rc": Audited(cm.Johansen(trend="rc"), PAIR, in_full=CONDITIONS),
@@ -203,6 +223,7 @@ AUDITED = {
     "johansen rt, rank 1": Audited(cm.Johansen(trend="rt"), RANK, "trace", 1, is_exact=False),
     "johansen rt, 4 series": Audited(cm.Johansen(trend="rt"), FOUR),
     "hansen_lc": Audited(cm.HansenLc(), TIED, is_exact=False),
+    "dols": Audited(cm.DOLS(), TIED, is_exact=False),
     "park": Audited(cm.Park(), TIED, is_exact=False),
     "vecm_restriction": Audited(cm.VECMRestriction(rank=1, beta="1 -1"), RELATION),
     "system_convergence": Audited(cm.SystemConvergence(), CONVERGING, "strict"),
