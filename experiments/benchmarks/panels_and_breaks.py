@@ -1,15 +1,15 @@
 """CIPS and the tests for breaks beside their peers, on one core, random numbers included."""
 
 import importlib.util
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 import clio_mc as cm
-from clio_mc.typeset.document import Block, Heading, Paragraph, Table
+from clio_mc.typeset.document import Block
+from experiments.benchmarks.contest import against, page
 from experiments.benchmarks.in_r import InR
-from experiments.benchmarks.timing import Work, figure, microseconds, ratio
 
 _RNG = np.random.Generator(np.random.SFC64(0))
 _BATCH = 25  # keeps batched NumPy in cache
@@ -30,41 +30,6 @@ def _batched_cips(panels: Any) -> Any:
     return (factor[..., -1, -2] / factor[..., -1, -1]).mean(axis=1) * np.sqrt(x.shape[-1] - 6)
 
 
-def _rows(
-    title: str,
-    method: Any,
-    process: Any,
-    length: int,
-    peers: Mapping[str, InR | tuple[Callable[[Any], Any], Work]],
-    output: str = "statistic",
-) -> list[list[str]]:
-    """Each peer is first checked to give clio-mc's value on one sample."""
-
-    def ours(count: int) -> Any:
-        settings = {"length": length, "replications": count, "workers": 1, "progress": False}
-        return cm.simulate(process, {"m": method}, keep=[output], **settings)["m"][output]
-
-    sample, contenders = cm.sample(process, length=length), {"clio-mc": ours}
-    for name, peer in peers.items():
-        if not isinstance(peer, InR):
-            value, contenders[name] = peer[0](sample), peer[1]
-        elif peer.is_installed():
-            is_integrated = isinstance(process, cm.processes.RandomWalk)
-            value, contenders[name] = peer.value(sample), peer.work(*sample.shape, is_integrated)
-        else:
-            continue
-        np.testing.assert_allclose(value, np.ravel(ours(1))[-1], 1e-6, err_msg=f"{name} differs")
-    times = microseconds(contenders, rounds=5)
-    own = times.pop("clio-mc")
-    return [[title, figure(own), name, figure(t), ratio(t, own)] for name, t in times.items()]
-
-
-def _page(title: str, rows: list[list[str]]) -> Iterator[Block]:
-    yield Heading(title)
-    yield Paragraph("Microseconds a replication on one core, and the peer's time over clio-mc's.")
-    yield Table(["Job", "clio-mc", "Peer", "Its time", "Ratio"], rows)
-
-
 def cips() -> Iterator[Block]:
     def batches(count: int) -> None:
         for at in range(0, count, _BATCH):
@@ -72,7 +37,7 @@ def cips() -> Iterator[Block]:
 
     peers = {"plm": _PLM, "batched NumPy": (lambda y: _batched_cips(y.T[None])[0], batches)}
     title, walks = "CIPS, c, 1 lag, 20 units, length 50", cm.processes.RandomWalk(dimension=20)
-    return _page("CIPS", _rows(title, cm.CIPS(lags=1), walks, 50, peers))
+    return page("CIPS", against(title, cm.CIPS(lags=1), walks, 50, peers))
 
 
 def _tsecon(statistic: Callable[[Any, Any, Any], float], length: int, dimension: int) -> Any:
@@ -99,9 +64,9 @@ def sup_f() -> Iterator[Block]:
         peers = _tsecon(lambda ts, y, x: ts.sup_f_test(y, x, 0.15)["stat"], 200, dimension)
         peers["strucchange"] = InR("strucchange", f"max(Fstats({model})$Fstats)")
         noise = cm.processes.ARMA(dimension=dimension)
-        rows += _rows(f"sup-F, {what}, length 200", cm.BaiPerron(breaks=1), noise, 200, peers)
+        rows += against(f"sup-F, {what}, length 200", cm.BaiPerron(breaks=1), noise, 200, peers)
     peers = _tsecon(lambda ts, y, x: ts.bai_perron(y, x, 5, 0.15)["ssr_path"][-1], 100, 1)
     peers["strucchange"] = InR("strucchange", 'summary(breakpoints(y ~ 1))$RSS["RSS", 6]')
     title = "Up to 5 breaks in a mean, length 100"
-    rows += _rows(title, cm.BaiPerron(), cm.processes.ARMA(), 100, peers, "ssr")
-    return _page("Breaks in a regression", rows)
+    rows += against(title, cm.BaiPerron(), cm.processes.ARMA(), 100, peers, "ssr")
+    return page("Breaks in a regression", rows)
