@@ -30,7 +30,7 @@ def as_data(
     With `gaps_allowed` a value may be missing inside; with `ragged_allowed` single columns
     may start late or end early. `options` are those of the method that may name columns.
     """
-    timeline, notes = None, []
+    timeline, notes = None, list[str]()
     if (table := as_pandas(given)) is None:
         values = _as_matrix(given)
         data = Data(values, Layout.unlabelled(*values.shape))
@@ -45,7 +45,7 @@ def as_data(
         notes += trimming_note(data.layout.period, start, stop, data.layout.length)
         rows = np.arange(start, stop)
         if timeline and not gaps_allowed:
-            blank = np.isnan(data.values[rows]).all(axis=1)
+            blank = np.asarray(np.isnan(data.values[rows]).all(axis=1))
             if holidays := blank_holidays(timeline.take(rows), blank):
                 rows, notes = rows[~blank], notes + holidays
         data, timeline = data.rows(rows.tolist()), timeline and timeline.take(rows)

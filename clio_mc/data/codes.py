@@ -18,7 +18,7 @@ def suspected_code(values: Floats) -> int | None:
         coded = values == code
         runs = np.count_nonzero(coded[1:] & coded[:-1])
         if len(rest) < 5:
-            is_code = code in _PLAIN and runs > 1
+            is_code: bool | np.bool_ = code in _PLAIN and runs > 1
         else:
             spread, beyond = np.ptp(rest), max(rest.min() - code, code - rest.max())
             is_code = abs(code - np.median(rest)) > 3 * spread or code < -9.99 < 0 < rest.min()

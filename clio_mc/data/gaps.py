@@ -14,7 +14,7 @@ def complete_stretch(data: Data, gaps_allowed: bool, ragged_allowed: bool) -> tu
     values, layout = data
     if np.isinf(values).any():
         raise _bad_value(np.isinf(values), layout, "is infinite", "Correct or remove that value.")
-    finite = np.isfinite(values)
+    finite: Any = np.isfinite(values)
     if not (finite.any() if gaps_allowed and ragged_allowed else finite.any(axis=0).all()):
         empty = layout.names[finite.any(axis=0).argmin()]
         raise InputError(f"{empty!r} has no values. Leave it out.")

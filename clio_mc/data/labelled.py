@@ -14,7 +14,7 @@ from clio_mc.data.codes import suspected_code
 from clio_mc.data.grid import Column, decoded
 from clio_mc.data.headings import bare, mentions_time, names_units, part_role, role
 from clio_mc.data.names import require_distinct, roles_of
-from clio_mc.data.periods.indexes import numbers_rows, of_labels, of_times
+from clio_mc.data.periods.indexes import numbers_rows, of_labels, of_standard_labels, of_times
 from clio_mc.data.periods.timeline import Timeline
 from clio_mc.data.reading import read
 from clio_mc.data.request import Request
@@ -41,7 +41,7 @@ def unwrap(given: Any, options: Mapping[str, Any]) -> Labelled:
     if is_numeric and given.index.nlevels == 1:
         values = np.array(given.to_numpy(float, na_value=np.nan), order="C")
         values = values.reshape(len(values), len(names))
-    is_plain = values is not None and (given.ndim == 1 or _is_plain(names, values))
+    is_plain = values is not None and (given.ndim == 1 or _is_plain(names, values, given.index))
     if not is_plain and given.size:
         with located("the data"):
             sample = read(functools.partial(from_frame, given), Request(missing=()))
@@ -89,7 +89,7 @@ def _of_sample(sample: Sample, names: tuple[str, ...], notes: list[str]) -> Labe
     return Labelled(data, sample.timeline, [*notes, *taken, *sample.notes, *_code_notes(data)])
 
 
-def _is_plain(names: tuple[str, ...], values: Floats) -> bool:
+def _is_plain(names: tuple[str, ...], values: Floats, index: Any) -> bool:
     """Whether the columns are surely series and no more, so that no table need be sought."""
     if _may_label(names):
         return False
@@ -97,7 +97,7 @@ def _is_plain(names: tuple[str, ...], values: Floats) -> bool:
         return True
     first = np.nan_to_num(values[0])
     timely = ((first >= 1000) & (first <= 2201)) | ((first >= 10_000) & (first % 0.5 == 0))
-    timely[0] |= first[0] % 1 == 0  # The first column may count the periods.
+    timely[0] |= first[0] % 1 == 0 and numbers_rows(index)  # It may count the periods.
     if not timely.any():
         return True
     with np.errstate(invalid="ignore"):
@@ -154,7 +154,9 @@ def _rows(index: Any) -> _Rows:
         return _of_numbers(index.to_numpy(np.int64).tobytes())
     if index.dtype.kind in "iu" and np.abs(years := index.to_numpy(np.int64)).max() <= 3000:
         return _in_order(Timeline(1, years))
-    return _of_labels(tuple(index.tolist()), index.name, index.dtype)
+    if timeline := of_standard_labels(items := index.to_numpy(object).tolist()):
+        return _in_order(timeline)
+    return _of_labels(tuple(items), index.name, index.dtype)
 
 
 def _in_order(timeline: Timeline) -> _Rows:

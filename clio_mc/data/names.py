@@ -31,11 +31,11 @@ def find_groups(names: Sequence[str], wanted: Sequence[str | int]) -> list[int]:
         for size in range(1, len(parts)):
             for part in {":".join(parts[:size]), ":".join(parts[size:]), parts[size]}:
                 groups.setdefault(folded(part), []).append(i)
-    whole, found = set(map(folded, names)), []
+    whole, found = set(map(folded, names)), list[str | int]()
     for item in rejoined(wanted, [*groups, *names]):
         is_group = isinstance(item, str) and folded(item) not in whole
         group = groups.get(folded(str(item)), []) if is_group else []
-        found += list(dict.fromkeys(group)) or [item]
+        found += dict.fromkeys(group) if group else [item]
     return find_columns(names, found)
 
 

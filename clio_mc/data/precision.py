@@ -25,7 +25,9 @@ def without_rounding(values: Floats) -> Floats:
         y = values[rows, column]
         if len(y) >= _SPARE_ROWS and _was_rounded(y):
             others = values[rows, :column] if column < _WIDEST else np.empty((len(y), 0))
-            exact = _exact(y, rows.nonzero()[0], others[:, np.isfinite(others).all(axis=0)])
+            exact = _exact(
+                y, rows.nonzero()[0].astype(float), others[:, np.isfinite(others).all(axis=0)]
+            )
             if exact is not None:
                 values = values.copy()
                 values[rows, column] = exact

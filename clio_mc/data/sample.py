@@ -58,7 +58,7 @@ def arrange(sample: Sample, diff: int, is_long: bool) -> Sample:
         timeline = timeline.take(order)
         for column in values.T:
             column[:] = column[order]
-    blank = np.isnan(values).all(axis=1)
+    blank: Mask = np.asarray(np.isnan(values).all(axis=1))
     if (count := np.count_nonzero(~blank)) <= diff:
         raise InputError(f"only {count} of those periods have values. Choose others.")
     start, stop = int(blank.argmin()), len(blank) - int(blank[::-1].argmin())

@@ -67,6 +67,7 @@ SAME = {
     "R row numbers": "\n".join([HEADER, *(f'"{i}",{row}' for i, row in enumerate(BODY, 1))]),
     "R row names": lines('"{}" {} {}', '"wage" "rate"'),
     "empty ends": "\n".join([HEADER, "1262,NA,.", "1263,,n/a", *BODY, "1276,..,#N/A", "1277"]),
+    "across, named last": CLEAN.T.assign(series=CLEAN.columns).to_csv(index=False),
     "across": CLEAN.T.to_csv(index_label="series"),
 }
 

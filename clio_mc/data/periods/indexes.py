@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from clio_mc.data.periods.labels import Spelling, choose, read_labels
 from clio_mc.data.periods.timeline import Timeline, serials_of
 
 _PER_YEAR = {"Y": 1, "A": 1, "Q": 4, "M": 12}
+_STANDARD = re.compile(r"\d{4}(-?[HQM]\d\d?|-\d\d|-\d\d-\d\d)")
 
 
 def numbers_rows(index: Any) -> bool:
@@ -47,6 +49,21 @@ def of_times(index: Any) -> Timeline:
         serials_of(i.to_numpy()) for i in (index.tz_localize(None), index.tz_convert(None))
     )
     return Timeline.of_dates(local, local - utc).coarsest()
+
+
+def of_standard_labels(items: Sequence[Any]) -> Timeline | None:
+    """Labels such as 1974Q1 and 1974-01-31, which leave nothing to be settled."""
+    if set(map(type, items)) != {str} or not _STANDARD.fullmatch(items[0]):
+        return None
+    periods = list(filter(None, parse_all(items)))
+    if len(periods) < len(items) or len(set(map(len, items))) > 1:
+        return None
+    kinds, serials, _ = zip(*periods, strict=True)
+    if len(set(kinds)) > 1 or not (kinds[0] or all(map(_STANDARD.fullmatch, items))):
+        return None
+    if kinds[0]:
+        return Timeline(kinds[0], np.array(serials), None, objects(items))
+    return Timeline.of_dates(np.array(serials), None, objects(items))
 
 
 def of_labels(index: Any) -> Timeline | None:

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from clio_mc.core.errors import InputError
 from clio_mc.core.periods import DAY, TICK, Period, parse_among, zone
@@ -35,12 +36,16 @@ class Timeline(NamedTuple):
         dates = cls(0, serials, offsets, written)
         first = np.abs(serials[1:9] - serials[:-1][:8])
         is_short = np.count_nonzero((first > 0) & (first < 27 * DAY)) > 4
-        if is_short or usual_step(np.diff(np.unique(serials))) < 28 * DAY - 2 * HOUR:
+        if is_short:
             return dates
-        days = dates.days()
-        if len(np.unique(days)) > 2 and np.ptp(days % 28) == 0:  # Every fourth week
+        found = cls(0, np.sort(pd.unique(serials)))
+        if usual_step(np.diff(found.serials)) < 28 * DAY - 2 * HOUR:
             return dates
-        return cls(12, _months(days * DAY), None, dates.labels())
+        days = found.days()
+        if np.count_nonzero(np.diff(days)) > 1 and np.ptp(days % 28) == 0:  # Every fourth week
+            return dates
+        months = _months(days * DAY)[found.serials.searchsorted(serials)]
+        return cls(12, months, None, dates.labels() if written is None else written)
 
     @property
     def length(self) -> int:
@@ -63,7 +68,8 @@ class Timeline(NamedTuple):
         return self.serials * (12 / self.per_year) if self.per_year else _months(self.serials)
 
     def frequency(self) -> str:
-        step = usual_step(np.diff(np.unique(self.instants)))
+        instants = np.unique(self.instants)
+        step = usual_step(instants[1:] - instants[:-1])
         if self.per_year:
             months = step * 12 // self.per_year
             return FREQUENCIES[[months % size for size in (12, 6, 3, 1)].index(0)]

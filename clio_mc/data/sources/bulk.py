@@ -130,6 +130,7 @@ def _column(series: Any, dtype: str) -> Column | None:
 
 
 def _tidied(cells: Column) -> Column:
-    whole = f"|{'|'.join(cells)}|"
+    changes = cells[np.r_[True, cells[1:] != cells[:-1]]]  # A unit's name comes in runs.
+    whole = f"|{'|'.join(changes)}|"
     is_tidy = whole.isascii() and whole.isprintable() and not any(map(whole.__contains__, _STRAY))
     return cells if is_tidy else mapped(cells, tidy)

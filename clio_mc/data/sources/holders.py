@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from clio_mc.core.errors import InputError
+from clio_mc.core.layout import Layout
 from clio_mc.data.headings import is_year, names_units, names_variables, role
 
 _LIBRARIES = ("polars", "pyarrow", "xarray")
@@ -62,6 +63,8 @@ def _of_xarray(given: Any) -> Any:
     if hasattr(given, "data_vars"):
         return given.to_dataframe()
     given = given.transpose(*timed[:1], ...)
+    if given.ndim == 2 and given.dims[1] not in given.coords:
+        given = given.assign_coords({given.dims[1]: list(Layout.unlabelled(*given.shape).names)})
     if given.ndim < 3:
         return given.to_pandas()
     variables = max(

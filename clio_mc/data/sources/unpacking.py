@@ -17,7 +17,8 @@ LARGEST = 500_000_000
 _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\0": lzma.open,
-} | {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
+}
 _DAMAGE = (
     OSError,
     EOFError,

@@ -28,16 +28,18 @@ def transposed(grid: Grid, unit: Sequence[str | int], line: int | None) -> Grid 
             break
     else:
         return None
-    titles = [as_text(cell) for cell in head.cells[: across[0]]]
+    naming = range(across[0]) or range(across[-1] + 1, len(head.cells))
+    titles = [as_text(head.cells[i]) for i in naming]
     rows = _valued(grid, head, across)
     if not rows or not is_timeline([as_text(head.cells[i]) for i in across]):
         return None
-    if any(_runs_down(title, [row.at(i) for row in rows[:50]]) for i, title in enumerate(titles)):
+    if any(_runs_down(as_text(head.cells[i]), [row.at(i) for row in rows[:50]]) for i in naming):
         return None
     block = _whole_block(grid, Block.of_rows(rows, len(head.cells)), head, across)
     if grid.separator:
         check_widths(block, grid.separator)
-    keys, notes = _keys(titles, block, unit or grid.keys, head)
+    names_only = block._replace(columns=[block.columns[i] for i in naming])
+    keys, notes = _keys(titles, names_only, unit or grid.keys, head)
     matrix = _stacked([block.columns[i] for i in across], axis=1)
     labels = objects([as_text(head.cells[i]) for i in across])
     notes = [*grid.notes, "The periods run across, so each row was read as a series.", *notes]

@@ -59,7 +59,7 @@ def time_columns(names: Sequence[str], columns: Sequence[Sequence[str]]) -> list
         return [best, *finer] if len(set(filled[best])) < len(filled[best]) else [best]
     if len(names) == 1:
         return []
-    if not any(names) and len(names) > 2 and _are_years_and_parts(*filled[:2]):
+    if not any(names) and len(names) > 2 and _are_years_and_parts(filled[0], filled[1]):
         has_days = len(names) > 3 and _are_years_and_parts(filled[0], filled[2], 31)
         return [0, 1, 2] if has_days else [0, 1]
     paced = {i: start for i, cells in enumerate(filled) if (start := _paced(cells)) is not None}

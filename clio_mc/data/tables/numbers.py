@@ -95,7 +95,7 @@ class NumberReader:
             raise InputError(
                 f"{name!r} has percentages, but {cells[bare.argmax()]!r} {where}. Write all one way."
             )
-        self._flags += np.count_nonzero(flagged[places])
+        self._flags += int(np.count_nonzero(flagged[places]))
         return values[places]
 
     def _point(self, column: Column, name: str, place: Callable[[int], str]) -> str:
