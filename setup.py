@@ -9,5 +9,5 @@ setup(
         "clio_kernels": "kernels/clio_kernels",
         "clio_mc.studies": "experiments/studies",
     },
-    package_data={"": ["py.typed", "*.csv", "*/*.csv", "*/*.json", "*/*.md", "*/*.toml"]},
+    package_data={"": ["py.typed", "*.pyi", "*.csv", "*/*.csv", "*/*.json", "*/*.md", "*/*.toml"]},
 )

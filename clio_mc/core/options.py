@@ -2,14 +2,17 @@
 
 import datetime
 import functools
+import inspect
+import textwrap
 import types
 import typing
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictStr, ValidationError
 
 from clio_mc.core.errors import InputError, nearest, unknown
+from clio_mc.core.showing import Coerced, Shown
 
 _T = TypeVar("_T")
 _MIDNIGHT = datetime.time()
@@ -39,14 +42,15 @@ Positive = Annotated[int, Field(ge=1, le=2**31), BeforeValidator(_not_boolean)]
 PositiveReal = Annotated[float, Field(gt=0), BeforeValidator(_not_boolean)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Label = Annotated[
-    StrictStr | Annotated[int, BeforeValidator(_not_boolean)], BeforeValidator(_as_label)
+    Coerced[StrictStr | Annotated[int, BeforeValidator(_not_boolean)]], BeforeValidator(_as_label)
 ]
 """A variable's name or position from 0, or a period's label."""
-OneOrMore = Annotated[tuple[_T, ...], BeforeValidator(_as_sequence)]
-Rows = tuple[tuple[float, ...], ...]
+OneOrMore = Annotated[Coerced[tuple[_T, ...]], BeforeValidator(_as_sequence)]
+Rows = Coerced[tuple[tuple[float, ...], ...]]
 
 
-class Options(BaseModel):
+class Options(BaseModel, metaclass=Shown):
+    _offers: ClassVar[tuple[str, ...]] = ()  # to users, beside its options
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",
@@ -54,6 +58,15 @@ class Options(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: Any) -> None:
+        if cls.__doc__ and cls.model_fields and cls.__init__ is Options.__init__:
+            entries = (_entry(name, field) for name, field in cls.model_fields.items())
+            cls.__doc__ = "\n".join([inspect.cleandoc(cls.__doc__), "", "Options:", *entries])
+
+    def __dir__(self) -> list[str]:
+        return [*type(self).model_fields, *self._offers]
 
     def __init__(self, /, *unnamed: Any, **options: Any) -> None:
         if unnamed:
@@ -131,6 +144,13 @@ def describe(annotation: Any, limits: typing.Sequence[Any] = ()) -> str:
         if (bound := getattr(limit, key, None)) not in (None, 2**31)
     ]
     return words.get(annotation, "a table") + " and".join(bounds)
+
+
+def _entry(name: str, field: Any) -> str:
+    default = "" if field.is_required() else f" = {field.default!r}"
+    about = f"{field.description or ''} Takes {describe(field.annotation, field.metadata)}."
+    lines = textwrap.wrap(" ".join(about.split()), 80)
+    return "\n        ".join([f"    {name}{default}", *lines])
 
 
 def _words_of(annotation: Any) -> list[str]:

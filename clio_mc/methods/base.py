@@ -55,6 +55,7 @@ class Request(NamedTuple):
 class Method(Options):
     name: ClassVar[str]
     title: ClassVar[str]
+    _offers: ClassVar[tuple[str, ...]] = ("fit", "name", "title")
     _hypotheses: ClassVar[tuple[str, str] | None] = None  # the null and the alternative, in words
     variable_range: ClassVar[tuple[int, int | None]] = (1, 1)  # the fewest and the most it takes
     _allows_gaps: ClassVar[bool] = False  # NaN inside the sample reaches the plan

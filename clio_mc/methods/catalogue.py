@@ -27,10 +27,6 @@ def locations() -> dict[str, tuple[str, str]]:
     return found
 
 
-def class_modules() -> dict[str, str]:
-    return {class_name: module for module, class_name in locations().values()}
-
-
 def method_class(name: Any) -> type["Method"]:
     if not isinstance(name, str) or name.replace("-", "_") not in locations():
         raise unknown("method", name, sorted(locations()))

@@ -52,6 +52,11 @@ class Economy(Options):
     defaults are an illustration with three equilibria. A period is a generation.
     """
 
+    _offers = (
+        *("accounts", "adopted", "equilibria", "growth", "hours_path"),
+        *("log_output", "roots", "settle", "steady_state"),
+    )
+
     gratitude: Share = 0.6
     """θ, the share of earnings that goes to one's parents."""
     schooling_elasticity: Share = 0.5

@@ -11,6 +11,7 @@ from clio_kernels.processes.errors import Shocks
 from clio_mc.core.errors import InputError, unknown
 from clio_mc.core.layout import Floats
 from clio_mc.core.options import Options, PositiveReal, Rows
+from clio_mc.core.showing import Coerced
 from clio_mc.processes.base import Process
 from clio_mc.processes.volatility import Volatility
 
@@ -82,7 +83,7 @@ def _as_distribution(given: Any) -> Distribution:
 
 
 Errors = Annotated[
-    Distribution,
+    Coerced[Distribution],
     PlainValidator(_as_distribution),
     PlainSerializer(lambda errors: {"kind": errors.kind, **errors.chosen_options()}),
 ]

@@ -10,11 +10,12 @@ from clio_kernels.processes.linear import Recursion, gaussian_walk, linear_proce
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Floats
 from clio_mc.core.options import Count, OneOrMore, Positive, Rows
+from clio_mc.core.showing import Coerced
 from clio_mc.processes.base import Source
 from clio_mc.processes.errors import Shocked, covariance_root, rectangular
 from clio_mc.processes.initial import Start, stationary_start
 
-PerVariable = float | tuple[float, ...]
+PerVariable = Coerced[float | tuple[float, ...]]
 Initial = Literal["zero", "stationary"] | float
 MAX_DIMENSION = 2000
 
@@ -26,7 +27,7 @@ class LinearProcess(Shocked):
     """Values drawn and dropped before the first."""
     mean: OneOrMore[PerVariable] = ()
     """Coefficients of 1, t, t², ... in a polynomial added to the series."""
-    seasonal: tuple[PerVariable, ...] = ()
+    seasonal: Coerced[tuple[PerVariable, ...]] = ()
     """A repeating pattern added to the series, one value a season."""
 
     @abc.abstractmethod
@@ -212,7 +213,7 @@ class VAR(_System):
     """y[t] = intercept + trend t + Σ A[j] y[t-j] + e[t]."""
 
     kind = "var"
-    coefficients: tuple[Rows, ...]
+    coefficients: Coerced[tuple[Rows, ...]]
     """The matrices A1, A2, ..., each with a row per equation."""
 
     @property
@@ -232,11 +233,11 @@ class VECM(_System):
     """
 
     kind = "vecm"
-    alpha: tuple[OneOrMore[float], ...]
+    alpha: Coerced[tuple[OneOrMore[float], ...]]
     """Adjustment coefficients, (variable, rank)."""
-    beta: tuple[OneOrMore[float], ...]
+    beta: Coerced[tuple[OneOrMore[float], ...]]
     """Cointegrating vectors, (variable, rank)."""
-    gamma: tuple[Rows, ...] = ()
+    gamma: Coerced[tuple[Rows, ...]] = ()
     """The matrices of the lagged differences."""
 
     @property

@@ -10,6 +10,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 from clio_mc.core.errors import InputError, unknown
 from clio_mc.core.layout import Floats
 from clio_mc.core.options import OneOrMore, Options, PositiveReal
+from clio_mc.core.showing import Coerced
 from clio_mc.processes.dates import Dates, as_periods, for_each_date
 
 
@@ -86,4 +87,6 @@ def _as_table(profile: Profile | None) -> dict[str, Any] | None:
     return None if profile is None else {"kind": profile.kind, **profile.chosen_options()}
 
 
-Volatility = Annotated[Profile | None, PlainValidator(_as_profile), PlainSerializer(_as_table)]
+Volatility = Annotated[
+    Coerced[Profile | None], PlainValidator(_as_profile), PlainSerializer(_as_table)
+]

@@ -13,6 +13,7 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, OneOrMore, Share
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.core.showing import Coerced
 from clio_mc.engine.single import evaluate
 from clio_mc.inference.bootstraps import chosen_scheme, with_fixed
 from clio_mc.inference.checks import STRONG_DYNAMICS
@@ -52,7 +53,7 @@ class VECM(KnownRank):
     """The last period of impulse responses and forecasts. By default 20 on data, and none in simulations."""
     shocks: Shocks = "cholesky"
     """Orthogonal in the order of the columns; Pesaran and Shin's; or one unit in one error."""
-    future_exog: tuple[OneOrMore[float], ...] = ()
+    future_exog: Coerced[tuple[OneOrMore[float], ...]] = ()
     """The values of `exog` in each period to be forecast. Without them it has no forecasts."""
     coverage: Share = 0.95
     """Of the bands that inference="bootstrap" gives the impulse responses."""

@@ -11,13 +11,14 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Floats, Layout
 from clio_mc.core.options import Count, OneOrMore, Positive
 from clio_mc.core.plan import Output, count
+from clio_mc.core.showing import Coerced
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.terms import autoregression_cost, dummies, polynomial
 from clio_mc.methods.vecm.equations import matrix_option, null_space, pattern_equations
 from clio_mc.methods.vecm.restrictions import Restrictions, resolve
 from clio_mc.results.labels import PERIOD, Axis, Labels, about
 
-Matrix = tuple[OneOrMore[float], ...]
+Matrix = Coerced[tuple[OneOrMore[float], ...]]
 
 
 class KnownRank(CointegratedVAR):
