@@ -159,7 +159,7 @@ def test_a_number_that_is_also_a_name_is_noted():
     result = cm.Granger(causing=1, caused=2).fit(frame)
     assert (result.causing, result.caused) == (["2"], ["3"])
     assert "position from 0" in result.notes[0]
-    assert not cm.Granger(causing="1", caused="2").fit(frame).notes
+    assert not cm.Granger(causing="1", caused="2").fit(frame, inference=None).notes
 
 
 TIME = np.arange(50)
