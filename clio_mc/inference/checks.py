@@ -114,15 +114,13 @@ MISSING_TREND = Check(
 NO_DRIFT = Check(
     "no drift, where the null has one",
     lambda s: s.drift <= drift_bar(s.series, s.length),
-    (),
-    'Use trend="rc", or johansen with drift=False. A bootstrap would resample the estimated drift.',
+    advice='Or use trend="rc", or johansen with drift=False.',
 )
 CURVATURE = Check("a quadratic trend", lambda s: _drifts(s, s.curvature))
 NO_CURVATURE = Check(
     "no quadratic trend, where the null has one",
     lambda s: s.curvature <= drift_bar(s.series, s.length),
-    (),
-    'Use trend="rt", or drift=False. A bootstrap would resample the estimated trend.',
+    advice='Or use trend="rt", or drift=False.',
 )
 UNCORRECTED = Check("serial correlation", _serial)
 TOO_FEW_LAGS = Check(

@@ -10,6 +10,7 @@ for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"
 def main() -> None:
     from clio_mc.typeset.document import as_markdown, as_text
     from experiments.benchmarks import (
+        bootstraps,
         bounds_and_seasons,
         cells,
         latency,
@@ -30,6 +31,7 @@ def main() -> None:
         "sup-f": panels_and_breaks.sup_f,
         "ardl": bounds_and_seasons.ardl,
         "hegy": bounds_and_seasons.hegy,
+        "bootstrap": bootstraps.measure,
         "parallel": scaling.parallel,
         "growth": scaling.growth,
         "memory": scaling.memory,

@@ -19,6 +19,7 @@ from clio_mc.inference.nulls import Null
 from clio_mc.methods.additive.terms import (
     Dated,
     Term,
+    by_walk,
     correction_cost,
     corrections,
     dated_terms,
@@ -197,8 +198,8 @@ class AdditiveVECM(Restricted, VECM):
                 **self.model_dump(include={"order", "trend", "seasonal", "impulse"}),
                 exog=tuple(range(trends, trends + drawn)),
                 rank=0,
-                outliers=_by_walk(terms, "outlier", layout, trends),
-                shifts=_by_walk(terms, "shift", layout, trends),
+                outliers=by_walk(terms, "outlier", layout, trends),
+                shifts=by_walk(terms, "shift", layout, trends),
                 trends=tuple(range(min(len(self.trends), trends))),
             )
             plan = method._plan(layout.with_dimension(trends + drawn), fixed, with_theta=False)
@@ -265,14 +266,6 @@ class AdditiveVECM(Restricted, VECM):
             axes.plot(time, observed, color="0.6", label="observed")
             axes.plot(time, corrected, label="corrected")
         made[0].legend(frameon=False)
-
-
-def _by_walk(terms: list[Term], kind: str, layout: Layout, walks: int) -> dict[str, Any]:
-    """The periods of each walk's terms. A term enters as many walks as it does variables."""
-    return {
-        str(i): [layout.period(t.row) for t in terms if t.kind == kind and i < len(t.variables)]
-        for i in range(walks)
-    }
 
 
 def johansen_of(method: CointegratedVAR) -> Johansen:

@@ -113,3 +113,11 @@ def correction_cost(length: int, size: int, order: int, parameters: int) -> floa
     """Rough nanoseconds for θ's part of one turn."""
     filtering = 0.5 * length * (size * size * (order + 1) + parameters)
     return filtering + parameters**2
+
+
+def by_walk(terms: list[Term], kind: str, layout: Layout, walks: int) -> dict[str, Any]:
+    """The periods of each walk's terms. A term enters as many walks as it does variables."""
+    return {
+        str(i): [layout.period(t.row) for t in terms if t.kind == kind and i < len(t.variables)]
+        for i in range(walks)
+    }

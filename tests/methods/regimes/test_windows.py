@@ -129,9 +129,14 @@ def test_date_stamping_finds_both_bubbles():
     assert len(result.plot().axes[0].patches) == 2
 
 
-def test_a_bootstrap_says_that_it_does_not_date_the_episodes():
-    result = cm.SADF().fit(cm.sample(WALK, length=50), inference="bootstrap", replications=99)
-    assert "not the bootstrap" in result.notes[-1]
+def test_a_bootstrap_dates_the_episodes_too():
+    y = cm.sample(cm.processes.RandomWalk(drift=1), length=80)
+    plain, fitted = (
+        cm.SADF().fit(y, inference=kind, replications=999) for kind in ("simulated", "bootstrap")
+    )
+    # With a drift the t-ratio is about normal, and without one it has Dickey and Fuller's law.
+    assert plain.critical_profile[-1] == pytest.approx(-0.05, abs=0.25)
+    assert fitted.critical_profile[-1] == pytest.approx(1.6, abs=0.35)
 
 
 def test_episodes_without_a_rejection_get_a_note():
