@@ -32,6 +32,7 @@ from .methods.cointegration.fmols import Park as Park
 from .methods.cointegration.gregory_hansen import GregoryHansen as GregoryHansen
 from .methods.cointegration.pedroni import Pedroni as Pedroni
 from .methods.cointegration.phillips_ouliaris import PhillipsOuliaris as PhillipsOuliaris
+from .methods.cointegration.westerlund import Westerlund as Westerlund
 from .methods.custom import Statistic as Statistic
 from .methods.diagnostics.var import VARDiagnostics as VARDiagnostics
 from .methods.formula import statistic as statistic
@@ -56,7 +57,6 @@ from .methods.panels.dependence import CrossDependence as CrossDependence
 from .methods.panels.hadri import Hadri as Hadri
 from .methods.panels.pooled import Breitung as Breitung
 from .methods.panels.pooled import LevinLinChu as LevinLinChu
-from .methods.panels.westerlund import Westerlund as Westerlund
 from .methods.persistence.arima import BeveridgeNelson as BeveridgeNelson
 from .methods.persistence.arima import CampbellMankiw as CampbellMankiw
 from .methods.persistence.ratios import Cochrane as Cochrane
