@@ -8,7 +8,7 @@ SOME_METHODS = tests/store/test_format.py tests/released -k '$(strip format_1 or
 	or 0-random_walk or 0-arma or 0-adf or 0-kpss or 0-johansen] or 0-local_whittle)'
 
 .PHONY: run test lint test-slow test-rendered test-cluster test-bounds test-wheel
-.PHONY: test-arm test-newest benchmark
+.PHONY: test-arm test-newest site benchmark
 
 run: $(VENV)/.core
 	$(BIN)/clio-mc reproduce
@@ -42,6 +42,9 @@ test-arm: $(BIN)/python
 test-newest: $(BIN)/python
 	PYTHON=$(BIN)/python .ci/python sid amd64 $(TESTS)
 
+site: $(VENV)/.site
+	$(BIN)/mkdocs build
+
 benchmark: $(VENV)/.benchmark
 	$(BIN)/python -m experiments.benchmarks
 
@@ -53,6 +56,6 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.test $(VENV)/.site $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e '.[$*]'
 	@touch $@

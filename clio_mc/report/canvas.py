@@ -65,6 +65,8 @@ def new_panels(titles: Sequence[str], width: float, share: bool = False) -> tupl
     for axes, title in zip(panels, titles, strict=False):
         axes.set_title(plain(title, int(15 * width / across)), fontsize=8, pad=3)
         axes.tick_params(labelsize=7, length=2.5, pad=2)
+        # Matplotlib's own count assumes short labels, and those such as 0.0025 would collide.
+        axes.locator_params(axis="x", nbins=max(int(width / across / 0.6), 3))
         axes.spines[["top", "right"]].set_visible(False)
     return figure, panels[:count]
 

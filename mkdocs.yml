@@ -1,0 +1,24 @@
+site_name: clio-mc
+strict: true
+use_directory_urls: false
+hooks: [docs/site.py]
+exclude_docs: "*.py"
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+plugins: [offline, search]
+markdown_extensions: [pymdownx.superfences, toc: { permalink: true }]
+validation: { anchors: warn, omitted_files: warn }
+not_in_nav: |
+  methods/*
+  repository/**
+nav:
+  - index.md
+  - tutorial.md
+  - Your data: [data.md, results.md, inference.md, other-programs.md, methods/README.md]
+  - Experiments:
+      [own-code.md, simulation.md, critical-values.md, studies.md, summaries.md, reports.md, cluster.md]
+  - Reference:
+      [api.md, reproduce.md, repository/results/index.md, performance.md, storage.md, limits.md]
+  - Contributing: [extending.md, kernels.md, development.md]
