@@ -32,6 +32,7 @@ class Assumptions(NamedTuple):
     regressors: Callable[[Floats], Floats] | None = None
     # What to check in place of a sample, such as the residuals that the test works on.
     examined: Callable[[Floats], Floats] | None = None
+    others: tuple["Assumptions", ...] = ()  # whose checks look at the sample in another way
 
 
 def spans_of(about: Assumptions, values: Floats | None) -> NDArray[np.int64]:
@@ -77,6 +78,11 @@ def _net_of(values: Floats, regressors: Floats) -> Floats:
 
 
 def contradicted(about: Assumptions, values: Floats) -> list[Check]:
+    views = about._replace(others=()), *about.others
+    return [check for view in views for check in _contradicted(view, values)]
+
+
+def _contradicted(about: Assumptions, values: Floats) -> list[Check]:
     if about.examined:
         values = about.examined(values)
     elif about.regressors:

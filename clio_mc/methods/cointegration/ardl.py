@@ -35,6 +35,12 @@ _PARTS = ("pvalue", "critical_values")
 _TOO_LOW = checks.TOO_LOW_ORDER._replace(
     cause="serial correlation in the residuals", advice="Raise the orders, or max_order."
 )
+_MOVING_AVERAGE = checks.Check(
+    "a negative moving average in the first variable's differences",
+    checks.MOVING_AVERAGE.fires,
+    (),
+    "Unless a relationship explains that, the tests reject too often. Give higher orders.",
+)
 
 
 class ARDLBounds(DistributedLag):
@@ -100,10 +106,12 @@ class ARDLBounds(DistributedLag):
             orders = evaluate(self.plan(layout), values)[0]["orders"]
             return np.cumsum(self._regression(Data(values, layout), orders)["residuals"])[:, None]
 
-        watched = [_TOO_LOW, checks.VARIANCE]
+        length, y = layout.length, self._variables(layout)[0]
+        own = Assumptions(length, (y,), 1, 1, 0, [_MOVING_AVERAGE])
+        residual = Assumptions(length, (0,), 1, 1, 0, [_TOO_LOW, checks.VARIANCE], others=(own,))
         return Hypothesis(
             lambda: self._process(layout, self.bound),
-            Assumptions(layout.length, (0,), 1, 1, 0, watched, examined=cumulated_residuals),
+            residual._replace(examined=cumulated_residuals),
             ("residual", "wild"),
             lambda _values: [self._fitter(layout)],
             nulls=lambda values: [self._bound_null(layout, values, self.bound)],

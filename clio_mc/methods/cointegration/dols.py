@@ -10,6 +10,7 @@ from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Layout
 from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.checks import DRIFT
 from clio_mc.inference.hypotheses import Hypothesis, stationarity
 from clio_mc.methods.cointegration.static import CointegratingRegression
 from clio_mc.methods.cointegration.subsets import candidates, search_cost
@@ -89,7 +90,8 @@ class DOLS(CointegratingRegression):
         return Plan(bound, outputs, search_cost(search, length) + window_cost(window, length))
 
     def _null(self, layout: Layout) -> Hypothesis:
-        return stationarity(layout, self._allowance._replace(lags="window"))
+        null = stationarity(layout, self._allowance._replace(lags="window"))
+        return null.also_watching(*[DRIFT] * (self.trend in ("n", "c")))
 
     def _labels(self, result: Result) -> Labels:
         return {

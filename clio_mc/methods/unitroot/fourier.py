@@ -12,6 +12,7 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import OneOrMore
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.formulas.plans import formula_plan
+from clio_mc.inference.checks import Check
 from clio_mc.inference.hypotheses import Hypothesis, stationarity
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import Fitter
@@ -25,6 +26,11 @@ from clio_mc.methods.unitroot.windows import Windowed
 from clio_mc.results.axes import period_axis
 from clio_mc.results.labels import PERIOD, Labels, about
 from clio_mc.results.result import Result
+
+# It lengthens the lag window, which then weighs the frequencies that the wave has taken out.
+_ALTERNATION = Check(
+    "negative serial correlation", lambda s: s.autocorrelation < -max(0.2, 2.5 / s.length**0.5)
+)
 
 
 @statistic
@@ -206,4 +212,5 @@ class FourierKPSS(_Fourier, Windowed):
 
         assert plain.assumptions
         assumptions = plain.assumptions._replace(examined=residuals)
-        return plain._replace(assumptions=assumptions, nulls=nulls, fitters=fitters)
+        null = plain._replace(assumptions=assumptions, nulls=nulls, fitters=fitters)
+        return null.also_watching(_ALTERNATION) if self.lags else null

@@ -27,6 +27,16 @@ from clio_mc.processes.linear import ARMA
 from clio_mc.results.labels import Labels, about
 from clio_mc.results.result import Result
 
+_NEGATIVE = checks.NEGATIVE._replace(
+    cause="negative serial correlation in the seasonal differences",
+    fires=lambda s: s.autocorrelation < -max(0.25, 2.5 / s.length**0.5),
+)
+_SEASONAL_MA = checks.MOVING_AVERAGE._replace(
+    cause="a negative moving average from year to year",
+    # The seasons are pooled, so ask as much as of one series of the whole length.
+    fires=lambda s: checks.MOVING_AVERAGE.fires(s._replace(length=s.length * s.units)),
+)
+
 
 @statistic
 def _hegy(y: Any, trend: str, terms: Floats, filters: Floats, lags: int, rule: str) -> Any:
@@ -128,23 +138,45 @@ class HEGY(Augmented):
         seasons, terms, lags = self._design(layout)
         most, walk = lags["lags"], ARMA(ar=(0.0,) * (seasons - 1) + (1.0,))
         fitter = Fitter(
-            seasonal_sieve.bind(terms, most, self._rule, self.trend != "n"),
+            seasonal_sieve.bind(terms, most, self._rule, checks.drift_bar(1, layout.length)),
             Shape(seasons + most, 1, seasons),
-            self.plan(layout).cost,
-            f"unit roots at all {seasons} frequencies, with the test's lags",
+            2 * self.plan(layout).cost,
+            f"unit roots at all {seasons} frequencies, with lagged seasonal differences",
         )
-
-        def cumulated_residuals(values: Floats) -> Floats:
-            """Seasonal differences would look like a moving average wherever a root is absent."""
-            return fitter.fit(values).residuals[most:].cumsum(axis=0)
-
-        watched = [checks.VARIANCE, *[checks.TOO_FEW_LAGS] * isinstance(self.lags, int)]
         return Hypothesis(
             lambda: (walk, f"a Gaussian random walk in each of {seasons} seasons"),
-            Assumptions(layout.length, (0,), 1, 1, 0, watched, examined=cumulated_residuals),
+            self._assumptions(layout.length, seasons, terms),
             ("sieve", "wild"),
             lambda _values: [fitter],
         )
+
+    def _assumptions(self, length: int, seasons: int, terms: Floats) -> Assumptions:
+        """Each check takes a walk. Seasonal differences alone will not do for all, since they are a
+        moving average wherever a root is absent.
+        """
+
+        def annual_totals(y: Floats) -> Floats:
+            return np.cumsum(y[seasons:] - y[:-seasons], axis=0)
+
+        def by_season(y: Floats) -> Floats:
+            return y[length % seasons :].reshape(-1, seasons)
+
+        def summed_residuals(y: Floats) -> Floats:
+            u, lags = ops.detrend(y[:, 0], self.trend), int(self.lags)
+            d = u[seasons:] - u[:-seasons]
+            x = np.column_stack([ops.lags(u, seasons)[lags:], terms.T[lags:], ops.lags(d, lags)])
+            return np.cumsum(d[lags:] - x @ np.linalg.lstsq(x, d[lags:])[0])[:, None]
+
+        watched = [checks.VARIANCE, *[checks.DRIFT] * (self.trend != "ct")]
+        if isinstance(self.lags, int):
+            other = Assumptions(
+                length, (0,), 1, 1, 0, [checks.TOO_FEW_LAGS], examined=summed_residuals
+            )
+        else:
+            watched.append(_NEGATIVE)
+            columns = tuple(range(seasons))
+            other = Assumptions(length, columns, 1, 1, 0, [_SEASONAL_MA], examined=by_season)
+        return Assumptions(length, (0,), 1, 1, 0, watched, examined=annual_totals, others=(other,))
 
     def _labels(self, result: Result) -> Labels:
         cycles = {k: result.seasonal / k for k in range(1, (result.seasonal + 1) // 2)}

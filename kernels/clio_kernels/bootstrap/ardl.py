@@ -6,6 +6,7 @@ import math
 
 from clio_kernels.bootstrap.calls import call, wire
 from clio_kernels.bootstrap.model import Shape, model_in
+from clio_kernels.bootstrap.regression import factor_of
 from clio_kernels.cointegration.ardl import Equation, ardl_columns
 from clio_kernels.compiler import kernel
 from clio_kernels.lanes import Integers, Matrix, Vector, Workspace, where
@@ -47,9 +48,11 @@ def ardl_under_null(
         is_clear = row[kept] * row[kept] > rest * math.log(length) / fit.nobs
         row[kept], kept = where(is_clear, row[kept], 0.0), kept + 1
     solve_upper(fit.factor, row[:kept])
-    e = model.residuals[y]
+    e, shocks = model.residuals[y], work.empty((len(variables), length - first))
     e[:] = columns[len(columns) - 1, first:]
     subtract_fit(e, row, columns[:kept, first:])
+    for i in range(len(variables)):
+        shocks[i] = model.residuals[variables[(i + 1) % len(variables)]]
     model.ar[0, y, y] = 1.0
     for i in range(len(variables)):
         v = variables[i]
@@ -71,3 +74,7 @@ def ardl_under_null(
         for lag in range(first):
             for j in range(size):
                 add_multiple(forcing, -model.ar[lag, i, j], z[j, first - 1 - lag :])
+    # Left in, y's correlation with x's shocks would put the level of a stationary x back.
+    factor, count = factor_of(shocks, work), len(variables) - 1
+    solve_upper(factor, factor[count, :count])
+    subtract_fit(e, factor[count], shocks[:count])

@@ -32,7 +32,7 @@ from clio_kernels.linalg.cholesky import cholesky, log_determinant, solve_lower,
 from clio_kernels.linalg.products import add_multiple, dot, short_dot
 
 _LARGEST_ROOT, _STEPS = 0.99, 32
-_NEGATIVE = -0.25
+NEGATIVE = -0.25
 
 
 class Sieve(NamedTuple):
@@ -103,7 +103,7 @@ def _fit_unit(
     at = last - size * design.most
     slopes, left, variances = work.empty((size, last)), work.empty((size, size)), work.empty(size)
     gamma[:], variances[:], best = 0.0, math.nan, broadcast(math.inf)
-    is_negative = _least_autocorrelation(w) < (_NEGATIVE if at else -math.inf)
+    is_negative = _least_autocorrelation(w) < (NEGATIVE if at else -math.inf)
     for lags in range(design.fewest, design.most + 1):
         width = at + size * lags
         for i in range(size):

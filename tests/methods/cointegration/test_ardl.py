@@ -136,15 +136,19 @@ def test_the_bootstrap_holds_its_size_whatever_the_regressors_root(scheme, root)
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", [1, 2, 3, 4, 5])
-def test_the_bootstraps_model_gives_back_the_data_and_has_no_levels(case):
+def test_the_bootstraps_model_has_the_null_and_keeps_the_rest(case):
     method = cm.ARDLBounds(orders=[3, 1, 2], case=case, exog="IDE")
     sample = method.fit(DENMARK, inference=None).sample
     (fitter,) = method.hypothesis(sample.layout).fitters(None)
     model = fitter.fit(sample.values)
-    z = list(model.presample)
-    for step in model.forcing + model.residuals:
-        z.append(step + sum(a @ z[-1 - lag] for lag, a in enumerate(model.ar)))
-    np.testing.assert_allclose(np.diff(z, axis=0), np.diff(sample.values, axis=0), atol=1e-9)
-    # Some combination of the regressors' equations takes the levels out of the first one's.
-    impact = (model.ar.sum(axis=0) - np.eye(4))[:3]
-    assert np.linalg.matrix_rank(impact, 1e-9) == np.linalg.matrix_rank(impact[1:], 1e-9)
+    # What is not resampled is a line in time, and exog.
+    exog = sample.values[3:, 3]
+    fixed = np.column_stack([np.ones(len(exog)), np.arange(len(exog)), exog])
+    np.testing.assert_allclose(
+        fixed @ np.linalg.lstsq(fixed, model.forcing)[0], model.forcing, atol=1e-9
+    )
+    np.testing.assert_allclose(model.forcing[:, 3], exog)
+    # Given the regressors' shocks, the first equation has no levels.
+    loadings = np.linalg.lstsq(model.residuals[:, 1:3], model.residuals[:, 0])[0]
+    impact = model.ar.sum(axis=0) - np.eye(4)
+    np.testing.assert_allclose(impact[0], loadings @ impact[1:3], atol=1e-9)
