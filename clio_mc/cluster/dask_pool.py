@@ -2,9 +2,10 @@
 
 import contextlib
 import logging
+import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Future
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future, wait
 from typing import Any
 
 from clio_mc.core.errors import InputError
@@ -18,6 +19,7 @@ from clio_mc.store.format import this_origin
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2.0
 _PATIENCE_SECONDS = 10.0
+_SILENCE_SECONDS = 120.0
 _MOST_LOSSES = 10
 _AGAIN = "Finished chunks are kept; run the same command again to go on."
 
@@ -34,7 +36,7 @@ def connected(client: Any) -> Iterator[Any]:
         import distributed
     except ImportError:
         raise InputError("Dask is not installed. Run: pip install 'clio-mc[dask]'") from None
-    with _quiet(logging.getLogger("distributed")):
+    with _quiet(logging.getLogger("distributed")), _quiet(logging.getLogger("distributed.client")):
         with waiting(f"Connecting to {client}"):
             own = _connect(distributed, client)
         try:
@@ -71,6 +73,7 @@ class DaskPool:
         self._client = client
         self._running: dict[Future[Computed], Any] = {}
         self._threads, self._counted = 0, -_RECOUNT_SECONDS
+        self._counting: Future[dict[str, int]] | None = None
         self._waiting_since: float | None = time.monotonic()
         self._losses = 0
 
@@ -78,9 +81,14 @@ class DaskPool:
     def size(self) -> int:
         """Workers may come and go, as those of a batch queue do."""
         now = time.monotonic()
-        if now - self._counted > _RECOUNT_SECONDS:
+        if self._counting is None and now - self._counted > _RECOUNT_SECONDS:
+            self._counting, self._counted = _in_background(self._client.nthreads), now
+            wait([self._counting], 0.1)  # No longer, so that a silent scheduler delays no signal.
+        if self._counting and not self._counting.done() and now - self._counted > _SILENCE_SECONDS:
+            raise InputError(f"the Dask scheduler has stopped answering. {_AGAIN}")
+        if self._counting and self._counting.done():
             with self._talking():
-                self._threads, self._counted = sum(self._client.nthreads().values()), now
+                self._threads, self._counting = sum(self._counting.result().values()), None
             if self._threads:
                 self._waiting_since = now
             elif self._waiting_since and now - self._waiting_since > _PATIENCE_SECONDS:
@@ -134,6 +142,19 @@ class DaskPool:
             raise
         except (Exception, CancelledError) as error:  # Dask has no one class for a lost link.
             raise InputError(f"Dask failed ({describe_error(error)}). {_AGAIN}") from None
+
+
+def _in_background(ask: Callable[[], Any]) -> Future[Any]:
+    answer: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            answer.set_result(ask())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return answer
 
 
 def _simulate(parcel: bytes, start: int, stop: int) -> Computed | str:

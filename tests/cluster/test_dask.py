@@ -1,6 +1,9 @@
+import contextlib
 import os
 import signal
 import socket
+import threading
+import time
 
 import pytest
 
@@ -52,3 +55,56 @@ def test_a_worker_is_killed_and_none_can_see_the_study(tmp_path):
         finish(process)
     (tmp_path / "hidden").rename(tmp_path / "model.py")
     assert contents(path) == contents(cm.run(file, tmp_path / "direct.h5", workers=1).path)
+
+
+class Link:
+    """A way to a scheduler that can fall silent or be cut, on a port that stays ours."""
+
+    def __init__(self, port):
+        self.is_silent, self._port, self._ends = False, port, []
+        self.door = socket.create_server(("127.0.0.1", 0))
+        self.address = f"tcp://127.0.0.1:{self.door.getsockname()[1]}"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def cut(self):
+        self._port = None
+        for end in self._ends:
+            with contextlib.suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+
+    def _accept(self):
+        with contextlib.suppress(OSError):
+            while near := self.door.accept()[0]:
+                if not self._port:
+                    near.close()
+                    continue
+                self._ends += (ends := [near, socket.create_connection(("127.0.0.1", self._port))])
+                for pair in (ends, ends[::-1]):
+                    threading.Thread(target=self._pass, args=pair, daemon=True).start()
+
+    def _pass(self, source, target):
+        with contextlib.suppress(OSError):
+            while (data := source.recv(2**16)) and not self.is_silent:
+                target.sendall(data)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fate", ["dies", "falls silent"])
+def test_a_lost_scheduler_gets_one_line_and_ctrl_c_is_still_heard(tmp_path, monkeypatch, fate):
+    file, path = write_slow_study(tmp_path), tmp_path / "study.h5"
+    monkeypatch.setenv("PAUSE", "0.2")
+    with distributed.LocalCluster(processes=False, **LOCAL) as cluster:
+        link = Link(cluster.scheduler.port)
+        with link.door:
+            process = start("run", file, "--dask", link.address)
+            wait_for(lambda: chunks(path) or process.poll() is not None)
+            if fate == "dies":
+                link.cut()
+            else:
+                link.is_silent = True
+                time.sleep(3)  # It asks for the workers every two seconds.
+                process.send_signal(signal.SIGINT)
+            said = finish(process, 2 if fate == "dies" else 130)
+    lines = [line for line in said.splitlines() if not line.startswith("study.h5: ")]
+    assert ["same command again" in line for line in lines] == [True], said
+    assert cm.status(path).done
