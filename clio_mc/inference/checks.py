@@ -143,6 +143,12 @@ PERSISTENCE = Check("strong serial correlation", _persistent(0.4))
 SHORT_MEMORY = Check(
     "serial correlation, which may pass for long memory",
     lambda s: abs(s.autocorrelation) > max(0.3, 2.3 / math.sqrt(s.length)),
+    advice="It has little power unless the sample is long. Or use fewer frequencies.",
+)
+OVERDIFFERENCED = Check(
+    "strong negative serial correlation in the errors",
+    lambda s: s.autocorrelation < -max(0.33, 2.2 / math.sqrt(s.length)),
+    advice="That mends it only in part.",
 )
 ANY_PERSISTENCE = Check("serial correlation", _persistent(0.1))
 STRONG_DYNAMICS = Check("strong short-run dynamics for so short a sample", _strong_dynamics)

@@ -11,6 +11,7 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Layout
 from clio_mc.core.options import Positive
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.checks import OVERDIFFERENCED
 from clio_mc.inference.hypotheses import Hypothesis, stationarity
 from clio_mc.methods.cointegration.static import (
     CointegratingRegression,
@@ -92,6 +93,7 @@ class _CointegrationTest(_FullyModified):
 
     def _null(self, layout: Layout) -> Hypothesis:
         null = stationarity(layout, self._allowance._replace(lags="window"))
+        null = null.also_watching(OVERDIFFERENCED)
         return null._replace(simulated=lambda: self._regression_on_walks(layout))
 
     def _regression_on_walks(self, layout: Layout) -> tuple[Process, str]:
