@@ -141,7 +141,10 @@ class DaskPool:
         except InputError:
             raise
         except (Exception, CancelledError) as error:  # Dask has no one class for a lost link.
-            raise InputError(f"Dask failed ({describe_error(error)}). {_AGAIN}") from None
+            cause = " ".join(describe_error(error).split())
+            is_lost = isinstance(error, OSError) or self._client.status != "running"
+            what = "the Dask scheduler was lost" if is_lost else f"Dask failed ({cause})"
+            raise InputError(f"{what}. {_AGAIN}") from None
 
 
 def _in_background(ask: Callable[[], Any]) -> Future[Any]:
