@@ -33,8 +33,8 @@ def contents(options: argparse.Namespace) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(
             "Permanent shocks to a gap die away if φ is below 1. As in the paper, * rejects no "
-            "convergence at 5%, and ** at 10%. It uses an earlier vintage of the data, and its "
-            "formulas could not be consulted."
+            "convergence at 5%, and ** at 10%. It uses an earlier vintage of the data, and "
+            "St. Aubyn's formulas could not be consulted."
         )
     ]
     for place, (number, (first, last)) in enumerate(SAMPLES.items()):

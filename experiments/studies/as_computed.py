@@ -44,18 +44,18 @@ def _log_determinants(y: Any, order: int) -> Any:
 
 
 @cm.statistic(variables=2, tail="left")
-def freeman(y: Any, causing: float = 0.0, schwert: float = 5.0) -> Any:
-    """The p-values of F-OLS, W-OLS, and W-FM with the fixed, Andrews's and Schwert's bandwidths.
+def freeman(y: Any, schwert: int = 5) -> Any:
+    """Freeman et al.'s tests that the first series does not cause the second.
 
-    `causing` is a column's number. The options are floats, so that one compilation serves all.
+    These are the p-values of F-OLS, W-OLS, and W-FM with the fixed, Andrews's and Schwert's
+    bandwidths.
     """
-    levels = np.where(causing == 0, y, y[:, ::-1])
-    steps = np.diff(levels, axis=0)[:-1]
-    x, caused, n = np.column_stack((steps, levels[1:-1])), levels[2:, 1], len(levels) - 2
+    steps, n = np.diff(y, axis=0)[:-1], len(y) - 2
+    x, caused = np.column_stack((steps, y[1:-1])), y[2:, 1]
     inverse = np.linalg.inv(x.T @ x)
-    ols = inverse @ (x.T @ levels[2:])
-    u = np.column_stack((levels[2:] - x @ ols, steps))
-    ssr, df = u[:, 1] @ u[:, 1], len(levels) - 4  # The slip: df should be n - 4.
+    ols = inverse @ (x.T @ y[2:])
+    u = np.column_stack((y[2:] - x @ ols, steps))
+    ssr, df = u[:, 1] @ u[:, 1], len(y) - 4  # The slip: df should be n - 4.
     precision = np.linalg.inv(inverse[::2, ::2])
     wald = ols[::2, 1] @ precision @ ols[::2, 1] / (ssr / df)
     pvalues = np.zeros(5)

@@ -87,9 +87,10 @@ REPRODUCTIONS = {
     "johansen-mosconi-nielsen": Reproduction(
         "Johansen, Mosconi and Nielsen (2000): rank tests with breaks",
         johansen_mosconi_nielsen,
-        "The limits are about 0.6% above the published values, and at most 2%. The error of the "
-        "authors' fitted surface is not counted.",
-        "The published points are a gamma approximation, from a fitted surface",
+        "The limits are about 0.6% above the published values, and at most 2%. The gamma law "
+        "explains little of that. The gaps left, with three or four trends, are probably the error of "
+        "the authors' fitted surface, which is not counted.",
+        "A gamma law from a fitted surface, about half a per cent too low",
         Reading(
             "the points are those of the gamma law with the statistic's mean and variance, which is "
             "what the authors' response surface approximates.",

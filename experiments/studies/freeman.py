@@ -44,16 +44,25 @@ def judged(rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def as_computed(session: Session, printed: dict[str, Any]) -> cm.Run:
-    cases = [case | {"column": float(case["causing"] == "y2")} for case in printed["grid"]["cases"]]
-    tests = {
-        "function": "clio_mc.studies.as_computed:freeman",
-        "causing": "$column",
-        "schwert": f"1.0 * ({printed['statistics']['W-FM Schwert']['bandwidth']})",
+    """Where y2 is tested as the cause, the series are independent, and so can change places."""
+    cases = [
+        case | {"first": case["a1"], "second": case["a2"]}
+        if case["causing"] == "y1"
+        else case | {"first": case["a2"], "second": case["a1"]}
+        for case in printed["grid"]["cases"]
+    ]
+    schwert = printed["statistics"]["W-FM Schwert"]["bandwidth"]
+    changes = {
+        "title": "Freeman et al., as computed",
+        "replications": 5_000,
+        "length": "$T",
+        "keep": None,
+        "process": printed["process"] | {"coefficients": [[["$first", 0], ["$b", "$second"]]]},
+        "statistics": {
+            "p": {"function": "clio_mc.studies.as_computed:freeman", "schwert": schwert}
+        },
     }
-    changes = {"title": "Freeman et al., as computed", "length": "$T", "statistics": {"p": tests}}
-    return session.run(
-        varied("freeman-1998", {"cases": cases}, keep=None, replications=10_000, **changes)
-    )
+    return session.run(varied("freeman-1998", {"cases": cases}, **changes))
 
 
 def simulate(session: Session) -> Outcome:
@@ -105,8 +114,8 @@ REPRODUCTIONS = {
         "Freeman et al. (1998): FM-VAR and OLS causality tests",
         simulate,
         "As printed, W-FM is more powerful than published where y2 is I(2) (a1 = a2 = 1, b = 0.1), "
-        "and the OLS tests reject less at T = 25. The published 0.50 for F-OLS in that I(2) design "
-        "at T = 50 is probably a misprint, since W-OLS, which must reject more often, has only 0.52.",
+        "and the OLS tests reject less at T = 25. The published 0.44 for F-OLS in that I(2) design "
+        "at T = 50 is probably a misprint: W-OLS, which is nearly the same test, has 0.52.",
         "Their software centred the autocovariances, and their T counts values, not rows",
         Reading(
             "there are T values, and so n = T - 2 rows. Past lag 0, each of the two slices in an "

@@ -106,6 +106,9 @@ REPRODUCTIONS = {
     "growth-clubs": Reproduction(
         "Finding the clubs of Uysal's growth model by tests of rank and convergence",
         simulate,
-        "The thesis has no shocks, so this is an extension of it, and no table is compared.",
+        "The thesis has no shocks, so this is an extension of it, and no table is compared. "
+        "The rank is found in about 95% of samples of 200 periods, but seldom with 50, where pairwise "
+        "tests already tell the clubs apart. The likelihood ratio assumes one common trend, and misses "
+        "clubs with trends of their own up to half the time.",
     )
 }

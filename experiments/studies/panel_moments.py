@@ -130,7 +130,9 @@ REPRODUCTIONS = {
         "As printed, with many regressors, the means of the t statistics are up to 1% larger in size "
         "than the table's, and their variances up to 6%. With one regressor and a trend, the "
         "variances of panel v and panel rho are 18% and 10% above the table either way. It matches "
-        "moments first rounded to three decimals, which turns the variance of Σu²/T², 0.0012, into 0.001.",
+        "moments first rounded to three decimals, which turns the variance of Σu²/T², 0.0012, into 0.001. "
+        "The few other gaps are in panel statistics, whose moments rest on heavy tails, so that the "
+        "errors from batches are rough.",
         "The table's t statistics fit a variance that imposes the null",
         Reading(
             "the t statistics use Σ(Δu)²/T, the residuals' variance under the null.",

@@ -64,7 +64,9 @@ REPRODUCTIONS = {
         "Elliott, Rothenberg and Stock (1996): DF-GLS and point-optimal critical values",
         elliott_rothenberg_stock,
         "As printed, the point-optimal test takes ω² from the ADF regression, as it must on data. "
-        "That is smaller in short samples than the variance which the table fits.",
+        "That is smaller in short samples than the variance which the table fits. The limit of "
+        "DF-GLS with a trend stays apart at 1% and 5%, and is suspect: its 1% point lies beyond that "
+        "for length 200. Detrending the 500 steps by GLS mends those two cells, and loses two others.",
         "The table fits a variance that imposes the null, and limits at 500 steps",
         Reading(
             "at finite lengths the point-optimal statistic has ω² = S(1)/T, which imposes the null. "

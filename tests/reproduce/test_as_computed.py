@@ -27,10 +27,8 @@ def test_uysals_determinants_give_johansens_statistics(order):
 
 def test_freemans_ols_tests_differ_by_their_degrees_of_freedom():
     (y,) = walks(50, 2)
-    for column in (0, 1):
-        wald = cm.Granger(trend="n", causing=column).fit(y, inference=None).wald
-        pvalues = as_computed.freeman.function(y, causing=column)
-        assert pvalues[1] == pytest.approx(np.exp(-wald * 46 / 44 / 2))
+    wald = cm.Granger(trend="n", causing=0).fit(y, inference=None).wald
+    assert as_computed.freeman.function(y)[1] == pytest.approx(np.exp(-wald * 46 / 44 / 2))
 
 
 def test_coints_autocovariances_centre_each_slice():

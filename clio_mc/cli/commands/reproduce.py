@@ -57,5 +57,6 @@ def execute(options: argparse.Namespace) -> None:
         outcomes[name] = outcome = reproduction.simulate(session)
         print(as_text(write_pages(name, reproduction, outcome, options.output)), flush=True)
         write_index(options.output)
-    print(as_text(summary(outcomes)))
+    if ending := summary(outcomes):
+        print(as_text(ending))
     print(f"Tables, pages and draws are in {options.output}. Start with index.md.")
