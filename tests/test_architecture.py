@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import clio_mc
+
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     "core",
@@ -88,6 +90,26 @@ def test_twins_import_nothing_of_the_project():
     assert not offenders(
         ROOT.glob("tests/naive/*.py"), lambda parts, _: parts[0] in ("clio_mc", "clio_kernels")
     )
+
+
+SUPPORT = ROOT / "experiments/studies/support.py"
+USERS_SCRIPTS = sorted({*under("experiments/studies"), *under("experiments/examples")} - {SUPPORT})
+
+
+def test_studies_and_examples_keep_to_the_public_interface():
+    """Whatever else they need comes through one module, which only hands names on."""
+    assert not offenders(
+        USERS_SCRIPTS,
+        lambda parts, name: parts[0] in ("clio_mc", "clio_kernels") and bool(parts[1:] or name),
+    )
+    assert not [
+        f"{path.relative_to(ROOT)} uses {ast.unparse(node)}"
+        for path in USERS_SCRIPTS
+        for node in nodes(path)
+        if isinstance(node, ast.Attribute) and ast.unparse(node.value) in ("cm", "clio_mc")
+        if node.attr not in clio_mc.__all__
+    ]
+    assert not [node for node in nodes(SUPPORT) if isinstance(node, ast.FunctionDef | ast.ClassDef)]
 
 
 def test_h5py_stays_in_the_store():
