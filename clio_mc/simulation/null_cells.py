@@ -159,6 +159,9 @@ def _cells(
     else:
         tests = [test for test in plan.tests if test.law is None]
         nulls = list(method.null_model(layout).simulated()) if tests else []
+        if len(nulls) == 1:  # It serves every element.
+            elements = range(max(math.prod(test.shape) for test in tests))
+            nulls = [nulls[0]._replace(element=i) for i in elements]
     for i, null in enumerate(nulls):
         served = [test for test in tests if i < math.prod(test.shape)]
         labels = [f"{test.name}[{i}]" if test.shape else test.name for test in served]

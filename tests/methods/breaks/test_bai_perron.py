@@ -78,6 +78,11 @@ def test_serial_correlation_is_noted_and_the_bootstrap_allows_for_it():
     assert sieve.critical_values[0.05] > 2.5 * plain.critical_values[0.05]
 
 
+def test_critical_values_cover_every_number_of_breaks():
+    table = cm.critical_values(cm.BaiPerron(max_breaks=2), length=60, replications=999)
+    assert all(name in str(table) for name in ("sup_f[1]", "sequential[1]"))
+
+
 def test_standard_errors():
     y = steps()
     result = cm.BaiPerron(breaks=2, trend="ct").fit(y, inference=None)
