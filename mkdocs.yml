@@ -3,12 +3,8 @@ strict: true
 use_directory_urls: false
 hooks: [docs/site.py]
 exclude_docs: "*.py"
-theme:
-  name: material
-  font: false
-  features: [content.code.copy, navigation.sections]
-plugins: [offline, search]
-markdown_extensions: [pymdownx.superfences, toc: { permalink: true }]
+theme: { name: readthedocs, highlightjs: false, navigation_depth: 3 }
+markdown_extensions: [codehilite: { noclasses: true, guess_lang: false }, toc: { permalink: true }]
 validation: { anchors: warn, omitted_files: warn }
 not_in_nav: |
   methods/*

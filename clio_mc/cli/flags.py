@@ -42,13 +42,19 @@ def add_effort(parser: argparse.ArgumentParser, replications: str) -> None:
     )
 
 
-def add_method(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
-    """Add METHOD, and a flag for each option of the method that `arguments` starts with."""
+def add_method(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "method",
         metavar="METHOD",
         help="see `clio-mc list`, or your own as MODULE:NAME; METHOD --help shows its options",
     )
+
+
+def add_options(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
+    """A flag for each option of the method that `arguments` starts with.
+
+    Call it last. A built-in method's option then takes its name from any flag of the command's.
+    """
     if not arguments or arguments[0].startswith("-"):
         return
     if ":" in arguments[0]:
@@ -57,6 +63,7 @@ def add_method(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> Non
     from clio_mc.core.options import describe
 
     method = method_class(arguments[0])
+    parser.conflict_handler = "resolve"
     group = parser.add_argument_group(f"options of {method.name}", method.title)
     for name, field in method.model_fields.items():
         flag = "--" + (field.alias or name).replace("_", "-")
@@ -100,10 +107,9 @@ def _add_own_options(parser: argparse.ArgumentParser, path: str) -> None:
             if is_switch
             else {"type": literal, "metavar": "X"}
         )
-        # A flag that the command has itself stays its own.
-        name = parameter.name.replace("_", "-")
-        with contextlib.suppress(argparse.ArgumentError):
-            group.add_argument(f"--{name}", help=about, **settings)
+        flag = "--" + parameter.name.replace("_", "-")
+        is_taken = flag in parser._option_string_actions
+        group.add_argument(f"--own-{flag[2:]}" if is_taken else flag, help=about, **settings)
 
 
 def literal(text: str) -> Any:

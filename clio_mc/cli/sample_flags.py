@@ -29,7 +29,9 @@ def add_sample(parser: argparse.ArgumentParser, with_diff: bool) -> None:
 
     add = _group(parser, "the file, where it leaves something open", _READING)
     add("--time", "the column of periods; or YEAR,PART; or none", "COLUMN", type=flags.listed)
-    add("--frequency", "annual, quarterly, monthly, ..., where the file has several", "NAME")
+    # The Fourier tests have a --frequency of their own.
+    about = "annual, quarterly, monthly, ..., where the file has several"
+    add("--frequency --file-frequency", about, "NAME")
     add("--sheet", "by name, or by number from 1", "SHEET")
     add("--header", "the line that names the columns, or 0 for none", "LINE", type=flags.whole)
     add("--separator", "one character, tab or space", "X")
@@ -49,10 +51,10 @@ def add_sample(parser: argparse.ArgumentParser, with_diff: bool) -> None:
 def _group(parser: argparse.ArgumentParser, title: str, prefix: str) -> Any:
     section = parser.add_argument_group(title)
 
-    def add(flag: str, about: str, metavar: str | None = None, **settings: Any) -> None:
-        settings = {"dest": prefix + flag[2:], "default": argparse.SUPPRESS} | settings
+    def add(names: str, about: str, metavar: str | None = None, **settings: Any) -> None:
+        settings = {"dest": prefix + names.split()[0][2:], "default": argparse.SUPPRESS} | settings
         settings |= {"metavar": metavar} if metavar else {}
-        section.add_argument(flag, help=about, **settings)
+        section.add_argument(*names.split(), help=about, **settings)
 
     return add
 

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import inspect
 import pickle
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from types import FunctionType
 from typing import Any, TypeVar
 
@@ -39,11 +39,17 @@ class Definition:
             )
         functools.update_wrapper(self, function)
         self.function, self.settings = function, dict(settings)
-        self._texts = {} if texts is None else texts
-        self._needs: set[Hashable] = set()
+        self._texts = [] if texts is None else texts
         self._made: dict[str, Any] = {}
         with contextlib.suppress(UnsupportedError):  # Now, before the file can be edited.
             syntax(function.__code__, self._texts)
+
+    def __call__(self, *unnamed: Any, **options: Any) -> Any:
+        if unnamed:
+            name = self.function.__name__
+            raise InputError(
+                f"{name} takes its options by name. The plain function is {name}.function."
+            )
 
     def __repr__(self) -> str:
         return f"<{self.function.__name__}{inspect.signature(self.function)}: call it with its options>"
@@ -60,13 +66,6 @@ class Definition:
             p.name: p.default for p in parameters if p.name != "rng" and p.kind != p.VAR_KEYWORD
         }
 
-    def refuse_unnamed(self, unnamed: tuple[Any, ...]) -> None:
-        if unnamed:
-            name = self.function.__name__
-            raise InputError(
-                f"{name} takes its options by name. The plain function is {name}.function."
-            )
-
     def chosen(self, given: Mapping[str, Any], own: list[str]) -> dict[str, Any]:
         """The function's options that differ from their defaults, which key its streams."""
         named, defaults = functions.Function(self), self.defaults
@@ -82,7 +81,7 @@ class Definition:
 
     def task(self, arguments: Mapping[str, Any], shape: tuple[int, ...], results: Shapes) -> Task:
         keywords = functions.keywords(arguments)
-        return Task(self.function, keywords, shape, results, self._texts, self._needs)
+        return Task(self.function, keywords, shape, results, self._texts)
 
     def path(self, task: Task, returned: Any, agrees: Callable[[Compiled], bool]) -> Path:
         """`returned` is what the function gave on some sample."""

@@ -44,7 +44,7 @@ _OPERATORS: dict[type, tuple[str, Any]] = {
     ast.Eq: ("eq", np.equal),
     ast.NotEq: ("ne", np.not_equal),
 }
-_METHODS = {"astype": astype, "copy": astype, "item": astype, "index": list_index}
+_METHODS: dict[str, Any] = {"astype": astype, "copy": astype, "item": astype, "index": list_index}
 _METHODS |= {"flatten": lambda a: astype(FUNCTIONS[np.ravel](a)), "tolist": listed}
 
 
@@ -156,7 +156,7 @@ class Expressions(abc.ABC):
         return self._items(node.elts)
 
     def _dict(self, node: ast.Dict) -> dict[Any, Any]:
-        made = {}
+        made: dict[Any, Any] = {}
         for key, item in zip(node.keys, node.values, strict=True):
             made.update(self.value(item) if key is None else {self.value(key): self.value(item)})
         if is_dynamic(list(made)):
@@ -222,7 +222,11 @@ class Expressions(abc.ABC):
         return element(owner, key)
 
     def _call(self, node: ast.Call) -> Any:
-        function, arguments, keywords = self.value(node.func), self._items(node.args), {}
+        function, arguments, keywords = (
+            self.value(node.func),
+            self._items(node.args),
+            dict[str, Any](),
+        )
         for keyword in node.keywords:
             given = self.value(keyword.value)
             keywords.update({keyword.arg: given} if keyword.arg else given)

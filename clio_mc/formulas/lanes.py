@@ -3,7 +3,7 @@
 import itertools
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from clio_kernels.formulas.generated import generated
 from clio_mc.formulas.arithmetic import apply
 from clio_mc.formulas.arrays import Array, Buffer, Stored, allocate, as_array, copy_of, time_first
 from clio_mc.formulas.indexing import element
-from clio_mc.formulas.integers import code_of
+from clio_mc.formulas.integers import Whole, code_of
 from clio_mc.formulas.loops import Translator
 from clio_mc.formulas.numbers import Number, choice, lanes
 from clio_mc.formulas.program import Program, RestartError, UnsupportedError, program
@@ -31,8 +31,9 @@ class _Calls(np.ndarray):
 
 
 def on_lanes(task: Task) -> Compiled:
+    needs: set[Hashable] = set()  # None from other sizes, or the last digits would depend on those.
     while True:
-        text = Program(task.needs)
+        text = Program(needs)
         try:
             with text.writing(), np.errstate(all="ignore"), warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -68,11 +69,12 @@ def _statistic(task: Task) -> None:
     text = program()
     series = Stored(Buffer(text.let("flat(series)"), _CHANGES_ITS_SERIES), task.shape, "real")
     results = _results(task, copy_of(series) if _CHANGES_ITS_SERIES in text.needs else series)
-    out, start = Buffer("out"), 0
+    out = Buffer("out")
+    start: Whole = 0
     for array in results.values():
         strides = time_first(array.shape[::-1])[::-1]
         Stored(out, array.shape, "real", strides, start).fill(array)
-        start += math.prod(array.shape)  # type: ignore[arg-type]
+        start += array.size
     text.line(f"out[0] += {lanes(_nan_unless_finite(element(series, slice(-1, None))))}")
     if text.can_fail:
         text.line(f"out[{code_of(start)}] = {lanes(choice(_FAILED, int(task.failure), 0))}")

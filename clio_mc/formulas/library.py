@@ -146,10 +146,10 @@ def _reshape(a: Any, *shape: Any) -> Array:
     array = as_array(a)
     wanted = [whole(n) for n in (shape[0] if isinstance(shape[0], tuple | list) else shape)]
     if -1 in wanted:
-        known = math.prod(n for n in wanted if n != -1)  # type: ignore[type-var]
+        known = math.prod(n for n in wanted if n != -1)
         assert isinstance(known, int)
         wanted[wanted.index(-1)] = integers.quotient(array.size, known)
-    if math.prod(wanted) != array.size:  # type: ignore[type-var]
+    if math.prod(wanted) != array.size:
         raise UnsupportedError("a reshape whose sizes cannot be checked")
     long = [axis for axis, n in enumerate(array.shape) if n != 1]
     if len(long) <= 1:

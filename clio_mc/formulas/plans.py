@@ -39,7 +39,7 @@ class Trial:
         self.shapes = self._call.shapes
 
     def path(self) -> Path:
-        target = self._function.target
+        target: Any = self._function.target
         is_numba = hasattr(target, "py_func") and not target.targetoptions.get("parallel")
         if not isinstance(target, Definition) and (self._call.takes_generator or not is_numba):
             return Path("python", None, {"compiled": "it is not decorated with @cm.statistic."})
@@ -48,7 +48,7 @@ class Trial:
         if isinstance(target, Definition):
             task = target.task(self._arguments, shape, self.shapes)
             return target.path(task, self._call.returned, self._agrees)
-        task = Task(target, functions.keywords(self._arguments), shape, self.shapes, {}, set())
+        task = Task(target, functions.keywords(self._arguments), shape, self.shapes, [])
         identity = f"{id(target)} {self._function.fingerprint()}"
         attempts = {"scalar": lambda: by_numba(task, self._call.returned, identity, is_plain=True)}
         found = fastest(attempts, self._agrees)
@@ -89,8 +89,9 @@ class Trial:
 
     def _agrees(self, compiled: Compiled) -> bool:
         size = sum(int(np.prod(shape)) for shape in self.shapes.values())
+        _, length, dimension = self._samples.shape
         kernels = [(compiled.bound, size + compiled.has_status)]
-        rows = Pipeline(*self._samples.shape[1:], kernels).evaluate(self._samples).T
+        rows = Pipeline(length, dimension, kernels).evaluate(self._samples).T
         found = [None if row[size:].any() else row[:size] for row in rows]
         return agree(found, self._samples, lambda y: np.ravel(self._guarded(y)), self._call.cuts)
 

@@ -3,6 +3,7 @@
 import ast
 import dis
 import functools
+import itertools
 import linecache
 import sys
 from collections.abc import Iterator
@@ -12,19 +13,19 @@ from typing import Any, TypeAlias
 from clio_mc.formulas.program import UnsupportedError
 
 Definition: TypeAlias = ast.FunctionDef | ast.Lambda
-Texts: TypeAlias = dict[str, list[str]]
-"""By file name, the versions of its text that have served."""
+Texts: TypeAlias = list[str]
+"""Of the files that have served. They have no names, since a pickled function loses its file's."""
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "statsmodels", "arch", "sklearn")
 _TELLING = ("BINARY_OP", "COMPARE_OP", "IS_OP", "CONTAINS_OP")
+_NAMING = frozenset([*dis.hasname, *dis.haslocal, *dis.hasfree])
 
 
 def syntax(code: CodeType, texts: Texts) -> tuple[Definition, str]:
     """The definition that compiles to this code, and the text that holds it, which joins `texts`."""
-    known = texts.get(code.co_filename, [])
-    for text in (*known, *_current_texts(code.co_filename)):
+    for text in itertools.chain(texts, _current_texts(code.co_filename)):
         for node, signature in _definitions(text).get((code.co_name, code.co_firstlineno), ()):
             if signature == _signature(code):  # The file may have been edited since.
-                texts[code.co_filename] = list(dict.fromkeys([*known, text]))
+                texts += [text] * (text not in texts)
                 return node, text
     raise UnsupportedError(
         f"{code.co_name}, whose source cannot be read: define it in a file or a notebook, "
@@ -93,12 +94,14 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
             yield from _nested(constant)
 
 
+@functools.lru_cache(maxsize=1024)
 def _signature(code: CodeType) -> Any:
     """Not the bytecode itself, which differs when a notebook compiles a cell in pieces."""
     return [
-        step.argrepr
+        step.argval if step.opcode in _NAMING else step.argrepr
         for part in (code, *_nested(code))
         for step in dis.get_instructions(part)
         if step.opname in _TELLING
+        or step.opcode in _NAMING
         or (step.opcode in dis.hasconst and not isinstance(step.argval, CodeType))
-    ], [(part.co_names, part.co_varnames) for part in (code, *_nested(code))]
+    ]

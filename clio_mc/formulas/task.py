@@ -1,6 +1,6 @@
 """What there is to compile: a function in one role, with its options, at one size."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from clio_kernels.compiler import Bound
@@ -21,7 +21,6 @@ class Task(NamedTuple):
     shape: tuple[int, ...]  # of its first argument
     results: Shapes
     texts: Texts
-    needs: set[Hashable]
     shocks: Shocks | None = None
     length: int = 0
     failure: Status = Status.RAISED  # of a lane that Python would have to work out

@@ -31,7 +31,7 @@ class StatisticDefinition(Definition):
         return Formula(**options)
 
     def __call__(self, *unnamed: Any, **options: Any) -> "Formula":
-        self.refuse_unnamed(unnamed)
+        super().__call__(*unnamed)
         return Formula(self, **options)
 
 

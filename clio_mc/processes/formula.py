@@ -28,7 +28,7 @@ class ProcessDefinition(Definition):
         return FormulaProcess(**options)
 
     def __call__(self, *unnamed: Any, **options: Any) -> "FormulaProcess":
-        self.refuse_unnamed(unnamed)
+        super().__call__(*unnamed)
         return FormulaProcess(self, **options)
 
 

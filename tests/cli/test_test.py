@@ -89,8 +89,11 @@ def test_the_data_are_never_overwritten(cli, tmp_path):
 @pytest.mark.parametrize("name", locations())
 def test_no_option_of_a_method_collides_with_a_flag(name):
     parser = argparse.ArgumentParser()
-    command.configure(parser, [name])  # argparse refuses a flag that it has already
+    command.configure(parser, [name])
+    command.configure(plain := argparse.ArgumentParser(), [])
     assert f"options of {name}" in parser.format_help()
+    offered = [vars(each.parse_args([name, "file"])).keys() for each in (parser, plain)]
+    assert offered[0] == offered[1]
 
 
 def test_nothing_heavy_is_imported_without_need():

@@ -27,7 +27,6 @@ _ASKED = ("length", "dimension", "levels", "replications", "precision", "keep")
 
 
 def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
-    parser.conflict_handler = "resolve"  # A method's own option wins over a flag of ours.
     add, wholes = parser.add_argument, surface_flags.each(flags.whole)
     add("--length", type=wholes, required=True, metavar="T,...", help="values in the series")
     add("--dimension", type=wholes, metavar="D,...", help="variables (default: the fewest)")
@@ -44,7 +43,8 @@ def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
     about = "queue it under Slurm; all that follows goes to `clio-mc submit`"
     add("--submit", nargs=argparse.REMAINDER, help=about)
     add("--write-study", type=Path, metavar="FILE.toml", help="write it as a study, and stop")
-    flags.add_method(parser, arguments)
+    flags.add_method(parser)
+    flags.add_options(parser, arguments)
 
 
 def execute(options: argparse.Namespace) -> int:

@@ -10,7 +10,7 @@ from clio_mc.core.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None:
-    flags.add_method(parser, arguments)
+    flags.add_method(parser)
     sample_flags.add_sample(parser, with_diff=True)
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print the result as JSON")
@@ -19,6 +19,7 @@ def configure(parser: argparse.ArgumentParser, arguments: Sequence[str]) -> None
         "--figure", metavar="NAME", help="what to plot instead: an array's name, or null"
     )
     output.add_argument("--graph", metavar="FILE", help="save its graph as .dot or .graphml")
+    flags.add_options(parser, arguments)
 
 
 def execute(options: argparse.Namespace) -> None:
