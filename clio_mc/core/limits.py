@@ -53,7 +53,8 @@ def check_sample(length: int, dimension: int, burn_in: int = 0) -> int:
 def check_lags(options: Any, dimension: int) -> int:
     """Refuse a method or process whose lags are too many; else return its moments' bytes."""
     need = 0
-    for name in _lag_options(type(options)):
+    kind: Any = type(options)
+    for name in _lag_options(kind):
         lags = getattr(options, name)
         if not isinstance(lags, int):
             continue

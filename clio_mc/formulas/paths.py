@@ -98,6 +98,8 @@ def _tried(function: Callable[[Floats], Floats], sample: Floats, like: Floats) -
 
 
 def _sensitivity(function: Callable[[Floats], Floats], sample: Floats, expected: Floats) -> Floats:
+    if not np.array_equal(_tried(function, sample, expected), expected):
+        return np.zeros_like(expected)  # It is random, which is not rounding.
     noise = np.random.default_rng(0).choice([-_ROUNDING, _ROUNDING], (4, *sample.shape))
     moved = [_tried(function, sample * (1 + each), expected) for each in noise]
     return _ROUNDINGS * np.nan_to_num(np.abs(moved - expected)).max(axis=0)

@@ -4,7 +4,7 @@ Numbers in brackets are the thesis's equations. docs/methods/modernisation.md li
 """
 
 import math
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -120,7 +120,7 @@ class Economy(Options):
             path.append(min(self._odds(growth) * schooling, 1.0))
         return np.array(path[1:])
 
-    def roots(self, growth: float) -> Floats:
+    def roots(self, growth: float) -> Any:
         """Of that recursion about its steady state: x² + κ (1 - γ) x + κ γ = 0."""
         odds, gamma = self._odds(growth), self.schooling_elasticity
         return np.roots([1, odds * (1 - gamma), odds * gamma])

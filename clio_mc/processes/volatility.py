@@ -41,7 +41,7 @@ class _Break(Profile):
         steps = np.ones(length)
         periods = as_periods("the volatility's at", self.at, length, length - 1)
         steps[periods] = for_each_date("ratio", self.ratio, self.at)
-        return np.cumprod(steps)
+        return steps.cumprod()
 
 
 class _Trend(Profile):
@@ -71,7 +71,7 @@ def _as_profile(given: Any) -> Profile | None:
     if given is None or isinstance(given, Profile):
         return given
     if isinstance(given, list | tuple):
-        return _Path(values=given)
+        return _Path(values=tuple(given))
     if not isinstance(given, Mapping) or "kind" not in given:
         raise InputError(
             'give a table such as {"kind": "break", "at": 0.2, "ratio": 3} or '

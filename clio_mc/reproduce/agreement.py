@@ -25,7 +25,7 @@ def judge(
 ) -> pd.DataFrame:
     """The columns to report, with `agrees`. `rounding` is half the last printed digit."""
     cells = cells.assign(published_mcse=published_mcse)
-    figures = (cells[name] for name in ("estimate", "mcse", "published", "published_mcse"))
+    figures = cells["estimate"], cells["mcse"], cells["published"], cells["published_mcse"]
     cells["agrees"] = (
         agrees(*figures, rounding).astype(object).where(cells["published"].notna(), None)
     )

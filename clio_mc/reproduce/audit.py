@@ -44,7 +44,7 @@ class Rate(NamedTuple):
 
     @classmethod
     def of(cls, happened: NDArray[np.bool_], status: NDArray[np.uint8]) -> "Rate":
-        return cls(float(happened[status == 0].mean()), len(status), np.count_nonzero(status))
+        return cls(float(happened[status == 0].mean()), len(status), int(np.count_nonzero(status)))
 
 
 class Examined(NamedTuple):

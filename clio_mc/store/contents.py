@@ -35,7 +35,7 @@ class Contents(NamedTuple):
     checksums: Checksums
     seal: str  # empty if the description is damaged, and is only what could be read of it
     has_additions: bool = False  # True if that is not known
-    index: Index | None = None
+    index: Index | None = None  # type: ignore[assignment]
     damage: str = ""
 
 

@@ -25,7 +25,7 @@ def walk(file: h5py.File, path: Path) -> Contents:
         raise other_format(path, file.attrs["format_version"])
     count, stream_version = (int(file.attrs[name]) for name in ("replications", "stream_version"))
     checksums: Checksums = {}
-    study = _or(lambda: dict(json.loads(file.attrs["study"])), {})
+    study: dict[str, Any] = _or(lambda: dict(json.loads(file.attrs["study"])), {})
     provenance = _or(lambda: _provenance(file), _UNKNOWN)
     cells = [
         _cell(_or(lambda: file[f"cells/{number}"], None), count, checksums)  # noqa: B023
@@ -68,7 +68,7 @@ def _cell(group: Any, count: int, checksums: Checksums) -> StoredCell:
 
     statistics = {
         name: found
-        for name in _or(lambda: _members(group), [])
+        for name in _or(lambda: _members(group), list[str]())
         if (found := _or(lambda: _statistic(group[name], count, checksums), None))  # noqa: B023
     }
     length = _or(lambda: int(group.attrs["length"]), 0)
@@ -100,7 +100,7 @@ def _statistic(group: Any, count: int, checksums: Checksums) -> StoredStatistic:
     if "status" not in sums or checksums.setdefault(key, sums) != sums:
         raise ValueError(f"{group.name} has a wrong checksum")
     messages, missing = (
-        json.loads(group.attrs[name]) if name in group.attrs else {}
+        json.loads(group.attrs[name]) if name in group.attrs else dict[str, Any]()
         for name in ("messages", "missing")
     )
     return StoredStatistic(

@@ -22,16 +22,22 @@ def against(
     """Each peer is first checked to give clio-mc's value on one sample."""
 
     def ours(count: int) -> Any:
-        settings = {"length": length, "replications": count, "workers": 1, "progress": False}
-        return cm.simulate(process, {"m": method}, keep=[output], **settings)["m"][output]
+        settings: dict[str, Any] = {"length": length, "replications": count, "workers": 1}
+        return cm.simulate(process, {"m": method}, keep=[output], progress=False, **settings)["m"][
+            output
+        ]
 
-    sample, contenders = cm.sample(process, length=length), {"clio-mc": ours}
+    sample = cm.sample(process, length=length)
+    contenders: dict[str, Work] = {"clio-mc": ours}
     for name, peer in peers.items():
         if not isinstance(peer, InR):
             value, contenders[name] = peer[0](sample), peer[1]
         elif peer.is_installed():
             is_integrated = isinstance(process, cm.processes.RandomWalk)
-            value, contenders[name] = peer.value(sample), peer.work(*sample.shape, is_integrated)
+            value, contenders[name] = (
+                peer.value(sample),
+                peer.work(length, sample.shape[1], is_integrated),
+            )
         else:
             continue
         np.testing.assert_allclose(value, np.ravel(ours(1))[-1], 1e-6, err_msg=f"{name} differs")

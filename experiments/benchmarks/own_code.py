@@ -75,6 +75,10 @@ _UNDECORATED = {
 }
 
 
+def _loop(theta: float) -> Work:
+    return lambda count: by_hand.experiment(_RNG, count, _LENGTH, theta)
+
+
 def _kernels(source: Any) -> Work:
     pipeline = Pipeline(_LENGTH, 1, [(by_hand.kss_kernel.bind(), 1)], source)
     return lambda count: pipeline.simulate(0, count)
@@ -105,7 +109,7 @@ def measure() -> Iterator[Block]:
         _check(process, statistics := {"the formula": kss, **others})
         contenders = {name: simulating(process, s, _LENGTH) for name, s in statistics.items()}
         contenders["kernel"] = _kernels(source)
-        contenders["loop"] = lambda n, theta=theta: by_hand.experiment(_RNG, n, _LENGTH, theta)
+        contenders["loop"] = _loop(theta)
         times = microseconds(contenders, span=0.4)
         for name, statistic in statistics.items():
             ours, path = times[name], cm.explain(statistic).partition(":")[0]

@@ -35,7 +35,10 @@ def cips() -> Iterator[Block]:
         for at in range(0, count, _BATCH):
             _batched_cips(_RNG.standard_normal((min(_BATCH, count - at), 20, 50)).cumsum(axis=-1))
 
-    peers = {"plm": _PLM, "batched NumPy": (lambda y: _batched_cips(y.T[None])[0], batches)}
+    peers: dict[str, Any] = {
+        "plm": _PLM,
+        "batched NumPy": (lambda y: _batched_cips(y.T[None])[0], batches),
+    }
     title, walks = "CIPS, c, 1 lag, 20 units, length 50", cm.processes.RandomWalk(dimension=20)
     return page("CIPS", against(title, cm.CIPS(lags=1), walks, 50, peers))
 

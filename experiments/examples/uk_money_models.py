@@ -7,7 +7,7 @@ import pandas as pd
 import clio_mc as cm
 
 NAMES = ["m", "y", "R", "dp"]
-VAR = {"order": 3, "trend": "rt", "impulse": 1973}
+VAR: dict[str, Any] = {"order": 3, "trend": "rt", "impulse": 1973}
 MODEL = VAR | {
     "outliers": [1880, "1914..1923", 1931, "1940..1945"],
     "shifts": {"y": 1921},

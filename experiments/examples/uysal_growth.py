@@ -132,7 +132,7 @@ def shocks(panel: Panel, effects: cm.Result) -> list[Block]:
     data, names = panel.data(), ("permanent", "transitory", "measurement_error")
     fits = {
         f"{estimator} {n}": cm.GrowthComponents(
-            estimator=estimator, levels=True, **dict(zip(names, model, strict=True))
+            estimator=estimator, levels=True, **dict[str, Any](zip(names, model, strict=True))
         ).fit(data)
         for estimator in ("optimal_md", "pml")
         for n, model in enumerate(SHOCKS, 1)

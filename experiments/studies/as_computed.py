@@ -23,7 +23,8 @@ def uysal(y: Any) -> Any:
     tested = np.where(traces[:, 1] > 3.84, 2, np.where(traces[:, 0] > 12.53, 1, 0))
     fits = fits - 2 * np.log(np.where(ranks == 2, n, n - orders))  # the slip: two divisors
     hq, joint, order, rank = 2 * np.log(np.log(n)), np.zeros(4), np.zeros(4), np.zeros(4)
-    for i, weight in enumerate((2, hq, np.log(n), hq)):
+    weights: tuple[Any, ...] = 2, hq, np.log(n), hq
+    for i, weight in enumerate(weights):
         short_run, long_run = 4 * (orders - 1) * weight / n, (4 * ranks - ranks**2) * weight / n
         joint[i] = np.argmin((fits + short_run + long_run * (1.7 if i == 3 else 1)).ravel())
         best = np.argmin((fits + short_run + long_run)[:, 2])

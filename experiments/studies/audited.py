@@ -68,7 +68,7 @@ def linear(
 ) -> Data:
     """`without` are conditions under which the null is false; `failing` is for the alternative."""
     cases = {
-        name: (system(null, **shared | how), system(alternative, **shared | how | failing))
+        name: (system(null, **shared | how), system(alternative, **shared | how | dict(failing)))
         for name, how in CONDITIONS.items()
         if name not in without and (name != "factor" or "unit" in shared)
     }
@@ -103,7 +103,7 @@ def _pair(root: float) -> Any:
 
 _WALKS, _CORRELATED = np.eye(2), [[1, 0.5], [0.5, 1]]
 _LONG_MEMORY = -np.cumprod(1 - 1.3 / np.arange(1, 50)).reshape(-1, 1, 1)
-_SHIFTS = {"breaks": [0.3, 0.7], "level": 5, "slope": 5}
+_SHIFTS: dict[str, Any] = {"breaks": [0.3, 0.7], "level": 5, "slope": 5}
 
 ROOT = linear("A unit root, against a root of 0.85", 1, 0.85)
 BREAKS = linear("A unit root, against a root of 0.6", 1, 0.6)

@@ -1,7 +1,7 @@
 """What is simulated for each shipped surface. `clio_mc.inference.limits` says who uses them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import clio_mc as cm
 from clio_mc.inference.limits import file_stem
@@ -39,15 +39,15 @@ def make(recipe: Recipe, workers: int | None = None) -> Surface:
         ).surface
         for size in recipe.sizes
     ]
-    return joined(parts)
+    return joined([part for part in parts if part])
 
 
-def _adf(trend: str) -> Recipe:
+def _adf(trend: Any) -> Recipe:
     lengths = (15, 20, 25, 30, 40, 50, 75, 100, 150, 250, 500, 1000)
     return Recipe(cm.ADF(trend=trend, lags=0), [Size(1, lengths, 3_000_000)], (1, 2, 3))
 
 
-def _johansen(trend: str, drift: bool) -> Recipe:
+def _johansen(trend: Any, drift: bool) -> Recipe:
     """The bias goes with dimension / length, and the relative error falls with the dimension."""
     sizes = [
         Size(
@@ -66,19 +66,19 @@ def _one_series(method: Method) -> Recipe:
     return Recipe(method, [Size(1, lengths, 1_000_000)], (1, 2))
 
 
-def _ng_perron(trend: str) -> Recipe:
+def _ng_perron(trend: Any) -> Recipe:
     """GLS detrending nears its limit slowly."""
     lengths = (75, 100, 150, 200, 300, 500, 1000, 2000)
     return Recipe(cm.NgPerron(trend=trend, lags=0), [Size(1, lengths, 1_000_000)], (1, 2, 3))
 
 
-def _engle_granger(trend: str) -> Recipe:
+def _engle_granger(trend: Any) -> Recipe:
     sizes = [Size(size, (30, 40, 60, 100, 200, 500), 250_000) for size in range(2, 9)]
     powers = (1, 2, 3) if trend == "ctt" else (1, 2)
     return Recipe(cm.EngleGranger(trend=trend, lags=0), sizes, powers)
 
 
-def _zivot_andrews(model: str) -> Recipe:
+def _zivot_andrews(model: Any) -> Recipe:
     """A minimum over dates nears its limit as 1/√T when the level may jump."""
     lengths = (60, 100, 160, 240, 400, 800, 1600, 3200)
     powers = (1, 2) if model == "trend" else (0.5, 1, 2)

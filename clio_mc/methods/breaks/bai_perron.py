@@ -133,7 +133,8 @@ class BaiPerron(Method):
         regimes = fit_regimes(series[:, 0], search.columns(series), dates.tolist())
         bounds = np.zeros((breaks, 2), int)
         for k, date in enumerate(dates):
-            back, forward = date_interval(*regimes[k : k + 2], self.kernel_lags, 1 - self.level)
+            before, after = regimes[k : k + 2]
+            back, forward = date_interval(before, after, self.kernel_lags, 1 - self.level)
             bounds[k] = np.clip(
                 [date - np.ceil(back), date + np.ceil(forward)], 1, layout.length - 1
             )

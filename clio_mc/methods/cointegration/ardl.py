@@ -19,7 +19,7 @@ from clio_mc.inference.assumptions import Assumptions
 from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.inference.nulls import Null, simulated_laws
 from clio_mc.inference.resampling import Fitter
-from clio_mc.inference.verdicts import key, verdicts
+from clio_mc.inference.verdicts import Laws, key, verdicts
 from clio_mc.methods.base import Request
 from clio_mc.methods.cointegration.ardl_model import TRENDS, DistributedLag
 from clio_mc.methods.cointegration.subsets import search_cost
@@ -153,7 +153,7 @@ class ARDLBounds(DistributedLag):
             return result
         (values, layout), other = result.sample, "lower" if self.bound == "upper" else "upper"
         null = self._bound_null(layout, values, other)
-        laws = {test: [law] for test, law in simulated_laws(null, request.sampling).items()}
+        laws: Laws = {test: [law] for test, law in simulated_laws(null, request.sampling).items()}
         found: dict[str, Any] = {self.bound: result, other: verdicts(null.plan, dict(result), laws)}
         bounds = {
             key(test, f"{bound}_{part}"): found[bound][key(test, part)]

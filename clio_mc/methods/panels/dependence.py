@@ -122,7 +122,7 @@ class CrossDependence(UnitByUnit):
     def _options(self, spans: Spans) -> dict[str, Any]:
         stops = np.add(spans.starts, spans.lengths)
         time = np.arange(self.lags, stops.max())[:, None]
-        present = 1.0 * ((time >= np.add(spans.starts, self.lags)) & (time < stops))
+        present = ((time >= np.add(spans.starts, self.lags)) & (time < stops)).astype(float)
         weights = None if present.all() else np.sqrt(_shared_rows(present))
         return {"present": present, "weights": weights, "trend": self.trend, "lags": self.lags}
 
