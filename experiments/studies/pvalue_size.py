@@ -131,6 +131,11 @@ def _by_data(cells: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     yield from pd.DataFrame(rows).groupby("words", sort=False)
 
 
+def _missing(cells: pd.DataFrame) -> list[Block]:
+    tests = [test for test in AUDITED if test not in set(cells["test"])]
+    return [Paragraph(f"Not in this run: {'; '.join(tests)}.")] if tests else []
+
+
 def default_size(session: Session) -> Outcome:
     def text(row: Any) -> str:
         return f"{row['size']:.1f}{'*' * row['is_off']} ({row['note']:.0f})"
@@ -148,7 +153,7 @@ def default_size(session: Session) -> Outcome:
     for words, rows in _by_data(cells):
         table = pivot(rows, ["test", "length", "samples"], ["data"], text)
         blocks += [Heading(words.partition(", against")[0]), table]
-    return Outcome(cells, blocks)
+    return Outcome(cells, [*blocks, *_missing(cells)])
 
 
 def bootstrap_size(session: Session) -> Outcome:
@@ -182,7 +187,7 @@ def bootstrap_size(session: Session) -> Outcome:
             Heading(f"{words}; length {lengths}"),
             Table([*columns, "samples", "draws"], lines, 2),
         ]
-    return Outcome(cells, blocks)
+    return Outcome(cells, [*blocks, *_missing(cells)])
 
 
 _CONDITIONS = Paragraph(
