@@ -112,7 +112,8 @@ class Examined(NamedTuple):
 
 def note_plan(about: Assumptions) -> Plan:
     """`noted` is 1 where a check fires. It is compiled unless the sample must be changed first."""
-    if about.regressors or about.examined or about.columns != tuple(range(len(about.columns))):
+    is_changed = about.regressors or about.examined or about.others
+    if is_changed or about.columns != tuple(range(len(about.columns))):
         return Plan(
             lambda y: {"noted": bool(contradicted(about, y))},
             [Output("noted")],

@@ -1,8 +1,11 @@
 import numpy as np
 import pandas as pd
+from clio_mc.studies.audited import AUDITED
 
 import clio_mc as cm
+from clio_mc.core.layout import Layout
 from clio_mc.engine.simulator import Simulator
+from clio_mc.methods.catalogue import locations, method_class
 from clio_mc.reproduce.audit import Examined
 
 
@@ -13,6 +16,18 @@ def test_its_rates_are_those_of_fit():
     results = [method.fit(y, replications=999) for y in samples]
     assert examined.by_default(100, 999)[0].estimate == np.mean([r.pvalue <= 0.05 for r in results])
     assert examined.notes(100).estimate == np.mean([bool(r.notes) for r in results])
+
+
+def test_every_test_has_a_line():
+    def is_test(name):
+        method = method_class(name)
+        try:
+            return method().plan(Layout.unlabelled(100, max(method.variable_range[0], 1))).tests
+        except cm.InputError:
+            return False
+
+    audited = {entry.method.name for entry in AUDITED.values()}
+    assert not [name for name in locations() if name not in audited and is_test(name)]
 
 
 def test_chosen_tests_replace_their_own_rows_alone(cli, tmp_path):
