@@ -8,7 +8,7 @@ SOME_METHODS = tests/store/test_format.py tests/released -k '$(strip format_1 or
 	or 0-random_walk or 0-arma or 0-adf or 0-kpss or 0-johansen] or 0-local_whittle)'
 
 .PHONY: run test lint test-slow test-rendered test-cluster test-bounds test-wheel
-.PHONY: test-arm test-newest site benchmark
+.PHONY: test-manual test-arm test-newest site benchmark
 
 run: $(VENV)/.core
 	$(BIN)/clio-mc reproduce
@@ -20,6 +20,9 @@ lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+test-manual: $(VENV)/.test
+	$(BIN)/pytest -n auto -m manual tests/test_manual.py
 
 test-slow: $(VENV)/.test
 	$(PYTEST) -m slow

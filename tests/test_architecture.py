@@ -1,6 +1,7 @@
 """Imports run one way, an underscore means private, and some libraries stay where they belong."""
 
 import ast
+import functools
 import graphlib
 from pathlib import Path
 
@@ -37,8 +38,9 @@ SOURCES = sorted(
 )
 
 
+@functools.cache
 def nodes(path):
-    return ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    return list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
 
 
 def imports(path):

@@ -23,6 +23,7 @@ each_page = pytest.mark.parametrize(
 )
 
 
+@pytest.mark.manual
 @each_page
 def test_blocks_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

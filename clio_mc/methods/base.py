@@ -133,7 +133,8 @@ class Method(Options):
         By default the null is simulated at this sample's size with these options, unless
         the statistic has a standard limit. `inference` may also be "asymptotic", "bootstrap",
         a `Surface`, or None for the statistic alone. `bootstrap` is "wild", or by default
-        "sieve" ("residual" for a VAR). The result's `notes` say if the data contradict the null.
+        "sieve" ("residual" for a VAR; a panel's default is "wild"). The result's `notes` say if the
+        data contradict the null.
         """
         check_request(inference, bootstrap)
         if replications is not None:

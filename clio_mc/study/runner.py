@@ -145,7 +145,8 @@ class Runner:
         with contextlib.ExitStack() as on_refusal:
             survey = on_refusal.enter_context(Survey(self.path))
             stored = [survey.merged.blueprint if survey.merged else None, survey.planned]
-            self.work.inherit([blueprint for blueprint in stored if blueprint], self.workers)
+            is_whole = not survey.merged or bool(survey.merged.seal)
+            self.work.inherit([each for each in stored if each], self.workers, is_whole)
             self._assigned = self.work.assigned(self.settings.shard)
             survey.verify(self._concerns)
             extension.require_extension(survey, self.blueprint)

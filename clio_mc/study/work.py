@@ -30,8 +30,11 @@ class Work:
         self._own = Blueprint(study.to_dict(), [self._describe(c) for c in self.cells])
         self._use(self._own)
 
-    def inherit(self, stored: list[Blueprint], workers: int | None = None) -> None:
-        """Take a stored run's outputs, and its keys and nominal laws for the user's functions."""
+    def inherit(self, stored: list[Blueprint], workers: int | None, is_whole: bool) -> None:
+        """Take a stored run's outputs, and its keys and nominal laws for the user's functions.
+
+        Unless its description `is_whole`, an output that it lacks may have been lost.
+        """
         blueprint = self._own
         if self._functions:
             keys, fingerprints = inherited(stored, blueprint)
@@ -39,7 +42,7 @@ class Work:
                 if new:
                     self._functions[new].answer_to(old)
             blueprint = with_laws(blueprint.with_keys(keys), self.cells, stored, workers)
-        later = later_outputs(stored, blueprint)
+        later = later_outputs(stored, blueprint) if is_whole else {}
         self._use(blueprint.without(later) if later else blueprint)
         if names := ", ".join(sorted({name for each in later.values() for name in each})):
             note(

@@ -70,7 +70,8 @@ def test_pvalues_are_monotone_and_invert_critical_values(surface, length):
 
 def test_fit_agrees_with_simulation_and_marks_bounds(surface):
     fitted, simulated = DF.fit(walk(77), inference=surface), DF.fit(walk(77))
-    assert (fitted.inference, fitted.notes, fitted.pvalue_is_bound) == ("surface", (), False)
+    assert (fitted.inference, fitted.pvalue_is_bound) == ("surface", False)
+    assert fitted.notes == simulated.notes
     assert fitted.pvalue == pytest.approx(simulated.pvalue, abs=0.01)
     assert 0 < fitted.pvalue_mcse < simulated.pvalue_mcse
     noise = DF.fit(np.diff(walk(900), axis=0), inference=surface)

@@ -38,8 +38,11 @@ PROCESSES = [
     {"kind": "structural", "sigma2_irregular": 1.0, "sigma2_cycle": 0.5},
     {"kind": "panel", "units": 4, "rho": 0.9, "rho_spread": 0.05, "loading": 0.5},
     {"kind": "growth_panel", "units": 30, "regressor_noise": 0.5},
+    {"kind": "random_walk", "volatility": {"kind": "break", "at": 0.2, "ratio": 0.2}},
+    {"kind": "arma", "ar": [0.9], "initial": "stationary"},
+    {"kind": "growth_clubs", "human_capital": [0.2, 0.8]},
 ]
-_SYSTEM, _PANEL, _GROWTH = PROCESSES[6], PROCESSES[-2], PROCESSES[-1]
+_SYSTEM, _PANEL, _GROWTH = PROCESSES[6], PROCESSES[13], PROCESSES[14]
 # Where a method's defaults will not run on one random walk, or on the three-variable system.
 _SPECIAL = {
     "johansen_breaks": ({"break_period": 24}, _SYSTEM, LENGTH),
@@ -53,6 +56,9 @@ _SPECIAL = {
     **dict.fromkeys(
         ["llc", "breitung", "ips", "fisher", "fisher_pp", "hadri"], ({}, _PANEL, LENGTH)
     ),
+    **dict.fromkeys(["cips", "cross_dependence"], ({}, _PANEL, LENGTH)),
+    **dict.fromkeys(["wavelet", "haslett_raftery"], ({}, PROCESSES[7], 200)),
+    "westerlund": ({}, {"kind": "random_walk", "dimension": 6}, LENGTH),
     **dict.fromkeys(["johansen", "vecm", "order_rank", "fmvar"], ({}, _SYSTEM, LENGTH)),
 }
 
@@ -63,6 +69,18 @@ def own_process(rng, length, rho=0.5):
 
 def own_statistic(y, rng):
     return {"spread": np.ptp(y), "noise": rng.random()}
+
+
+@cm.process
+def own_formula(e, rho=0.5):
+    return rho * e.cumsum()
+
+
+def stream_draws():
+    """Of the streams of a decorated process, and of a bootstrap."""
+    tests = {"b": cm.Bootstrap(cm.ADF(lags=0), scheme="wild", warp=True)}
+    draws = cm.simulate(own_formula(rho=0.7), tests, length=LENGTH, replications=REPLICATIONS)
+    return {name: draws["b"][name].tolist() for name in ("statistic", "resampled")}
 
 
 def own_draws():
@@ -92,7 +110,7 @@ def describe(thing):
     offered = [name for name in members if not name.startswith("model_")]
     calls = {name: getattr(thing, name) for name in offered if callable(getattr(thing, name))}
     fields = getattr(thing, "model_fields", {})
-    if thing.__name__ in ("Study", "Statistic", "Custom"):
+    if thing.__name__ in ("Study", "Statistic", "Custom", "Bootstrap"):
         calls["__init__"] = thing.__init__
     return {
         "members": sorted(offered),
@@ -106,7 +124,7 @@ def describe(thing):
 
 def find(path):
     module, _, name = path.rpartition(".")
-    return getattr(cm.processes if module else cm, name)
+    return getattr(getattr(cm, module) if module else cm, name)
 
 
 def flags(command):
@@ -148,8 +166,9 @@ def record():
     names = [name for name in cm.__all__ if inspect.isroutine(getattr(cm, name))]
     names += [name for name in cm.__all__ if inspect.isclass(getattr(cm, name))]
     names += [f"processes.{name}" for name in cm.processes.__all__]
+    names += [f"ops.{name}" for name in cm.ops.__all__]
     classes = [find(name) for name in names if hasattr(find(name), "fit")]
-    methods = [found.name for found in classes if found is not cm.Statistic]
+    methods = [found.name for found in classes if found not in (cm.Statistic, cm.Bootstrap)]
     commands = [path.stem.replace("_", "-") for path in _commands().glob("[!_]*.py")]
     designs = [_design(name) for name in methods]
     return {
@@ -158,6 +177,7 @@ def record():
         "processes": [{"process": p, "draws": process_draws(p)} for p in PROCESSES],
         "methods": [{"design": design, "draws": method_draws(**design)} for design in designs],
         "own": own_draws(),
+        "streams": stream_draws(),
     }
 
 

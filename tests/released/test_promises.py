@@ -14,7 +14,7 @@ RELEASES = {
 ITERATIVE = {
     *("additive_vecm", "outlier_search", "system_convergence", "vecm_restriction"),
     *("arfima", "whittle", "local_whittle", "campbell_mankiw", "beveridge_nelson"),
-    *("structural", "st_aubyn", "growth_components"),
+    *("structural", "st_aubyn", "growth_components", "haslett_raftery"),
 }
 
 
@@ -79,3 +79,10 @@ def test_a_users_functions_draw_the_same(version):
     now = record.own_draws()
     for name, values in RELEASES[version]["own"].items():
         np.testing.assert_allclose(now[name], values, 1e-12)
+
+
+@pytest.mark.parametrize("version", [name for name in RELEASES if "streams" in RELEASES[name]])
+def test_a_formula_and_a_bootstrap_draw_the_same(version):
+    now = record.stream_draws()
+    for name, values in RELEASES[version]["streams"].items():
+        np.testing.assert_allclose(now[name], values, 1e-9)

@@ -32,7 +32,8 @@ def money():
     return cm.dataset("denmark").iloc[:, :4]
 
 
-@pytest.mark.parametrize("name", DESIGNS)
+# Backwards, so that this worker does not compile what the one with the release's record is compiling.
+@pytest.mark.parametrize("name", [*reversed(DESIGNS)])
 def test_every_method_prints_labelled_tables(name):
     result = fitted(name)
     text = str(result)

@@ -89,8 +89,11 @@ def test_cd_says_that_walks_need_lags():
 
 def test_the_bootstrap_of_cd_makes_the_units_independent():
     panel = cm.sample(NOISE.with_options(loading=1.0, rho=0.6), length=200)
-    result = cm.CrossDependence().fit(panel, inference="bootstrap", replications=1999)
+    result = cm.CrossDependence().fit(
+        panel, inference="bootstrap", bootstrap="sieve", replications=1999
+    )
     assert result.pvalue_is_bound
+    # The wild one keeps the units' common changes of variance, and so lies further out.
     assert result.critical_values[0.05] == pytest.approx(1.96 * (1.36 / 0.64) ** 0.5, rel=0.15)
 
 
