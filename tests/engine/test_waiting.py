@@ -82,7 +82,10 @@ def test_nothing_is_shown_where_nobody_watches_or_it_is_declined(watch):
         assert not any(wait.is_visible for wait in progress._display.waits)
 
 
-def test_ctrl_c_ends_the_wait_for_a_call_that_cannot_hear_it():
+def test_ctrl_c_ends_the_wait_for_a_call_that_cannot_hear_it(request):
+    # A job that a script starts in the background inherits an ignored SIGINT.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     steps, released, threads = itertools.count(), threading.Event(), []
 
     def deaf():
