@@ -73,6 +73,7 @@ class Plan:
     cost: float
     keep: frozenset[str] | None = None
     twin: Callable[[Floats], Any] | None = None
+    true_cost: float | None = None  # where `cost` must stay as it was, and is known to be far out
 
     @property
     def size(self) -> int:

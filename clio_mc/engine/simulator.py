@@ -73,7 +73,7 @@ class Simulator:
 
     def _use(self, plans: Mapping[str, Plan]) -> None:
         self.plans = dict(plans)
-        self.cost = self._drawing_cost + sum(plan.cost for plan in plans.values())
+        self.cost = self._drawing_cost + sum(p.true_cost or p.cost for p in plans.values())
         limits.check_cost(self.cost)
         self.row_bytes = len(plans) + sum(
             np.dtype(output.dtype).itemsize * math.prod(output.shape)

@@ -67,7 +67,13 @@ class Trial:
         cost = (
             compiled.cost if isinstance(self._function.target, Definition) else PYTHON_NANOSECONDS
         )
-        return Plan(compiled.bound, [*outputs, count("status")], cost, twin=self._guarded)
+        return Plan(
+            compiled.bound,
+            [*outputs, count("status")],
+            cost,
+            twin=self._guarded,
+            true_cost=compiled.cost,
+        )
 
     def _twin(self) -> Any:
         if not isinstance(self._function.target, Definition):

@@ -110,7 +110,7 @@ def measure() -> Iterator[Block]:
         contenders = {name: simulating(process, s, _LENGTH) for name, s in statistics.items()}
         contenders["kernel"] = _kernels(source)
         contenders["loop"] = _loop(theta)
-        times = microseconds(contenders, span=0.4)
+        times = microseconds(contenders, span=1.0, rounds=7)  # A call has a fixed cost too.
         for name, statistic in statistics.items():
             ours, path = times[name], cm.explain(statistic).partition(":")[0]
             beside = ratio(times["loop"], ours), ratio(ours, times["kernel"])

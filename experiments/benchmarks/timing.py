@@ -46,7 +46,8 @@ def microseconds(
     for name, work in contenders.items():
         count = 8
         work(count)
-        while (taken := seconds(work, count)) < span / 8:
+        # The better of two, or one pause would leave a run so short that its fixed costs rule.
+        while (taken := min(seconds(work, count), seconds(work, count))) < span / 8:
             count *= 4
         counts[name] = max(int(count * span / taken), 8)
     times: dict[str, list[float]] = {name: [] for name in contenders}
