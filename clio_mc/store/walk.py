@@ -99,10 +99,8 @@ def _statistic(group: Any, count: int, checksums: Checksums) -> StoredStatistic:
         outputs[name] = StoredOutput(dataset.shape[1:], dataset.dtype.kind == "i", tail, constant)  # type: ignore[arg-type]
     if "status" not in sums or checksums.setdefault(key, sums) != sums:
         raise ValueError(f"{group.name} has a wrong checksum")
-    messages, missing = (
-        json.loads(group.attrs[name]) if name in group.attrs else dict[str, Any]()
-        for name in ("messages", "missing")
-    )
+    messages = json.loads(group.attrs["messages"]) if "messages" in group.attrs else {}
+    missing = json.loads(group.attrs["missing"]) if "missing" in group.attrs else []
     return StoredStatistic(
         _or(lambda: dict(json.loads(group.attrs["method"])), {}),
         outputs,

@@ -8,7 +8,7 @@ import clio_mc as cm
 
 NAMES = ["m", "y", "R", "dp"]
 VAR: dict[str, Any] = {"order": 3, "trend": "rt", "impulse": 1973}
-MODEL = VAR | {
+MODEL: dict[str, Any] = VAR | {
     "outliers": [1880, "1914..1923", 1931, "1940..1945"],
     "shifts": {"y": 1921},
     "rank_tests": False,
@@ -42,7 +42,7 @@ OUTLIERS = {
         1921: -0.053, 1922: -0.143, 1923: -0.050, 1931: -0.030, 1940: 0.054, 1941: 0.068, 1942: 0.044,
     },
 }  # fmt: skip
-H5 = H4_WITH_TRENDS | {
+H5: dict[str, Any] = H4_WITH_TRENDS | {
     "outliers": {name: list(years) for name, years in OUTLIERS.items()},
     "trends": ["m", "y"],
 }
