@@ -65,7 +65,8 @@ def test_damage_to_the_index_costs_no_draw(path):
 
 
 def test_a_truncated_file_loses_only_the_draws_that_are_gone(path):
-    expected, last = contents(path), max(index_of(path).offsets[2]["df"].values())
+    expected = contents(path)  # Cells lie in the order in which they were finished.
+    last = max(offset for cell in index_of(path).offsets for offset in cell["df"].values())
     os.truncate(path, last + 100)
     assert simulated(STUDY, path) == 500
     assert contents(path) == expected
