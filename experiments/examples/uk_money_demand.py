@@ -66,7 +66,7 @@ def misspecification(data: pd.DataFrame) -> list[Block]:
 
 
 def rank_tests(data: pd.DataFrame, replications: int) -> list[Block]:
-    method = cm.AdditiveVECM(**MODEL | {"rank_tests": True})
+    method = cm.method("additive_vecm", **MODEL | {"rank_tests": True})
     limit, exact = (
         method.fit(data, inference="asymptotic"),
         method.fit(data, replications=replications),

@@ -92,7 +92,7 @@ def figures(data: pd.DataFrame) -> list[Block]:
     ]
     shared = {key: H5[key] for key in ("order", "trend", "impulse", "beta", "alpha")}
     for direction, panel in (("forward", "C"), ("backward", "D")):
-        method = cm.RecursiveVECM(**shared | {"direction": direction}, min_nobs=25)
+        method = cm.method("recursive_vecm", **shared, direction=direction, min_nobs=25)
         caption = f"Figure 4 ({panel}): {direction} recursive estimates."
         blocks.append(drawn(method.fit(corrected(data, preferred)), caption, f"{direction}.png"))
     return blocks

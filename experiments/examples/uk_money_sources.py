@@ -41,7 +41,9 @@ def spliced(early: pd.DataFrame, late: pd.DataFrame) -> pd.DataFrame:
 
 
 def findings(data: pd.DataFrame) -> list[str]:
-    ranks = cm.AdditiveVECM(**MODEL | {"rank_tests": True}).fit(data, inference="asymptotic")
+    ranks = cm.method("additive_vecm", **MODEL | {"rank_tests": True}).fit(
+        data, inference="asymptotic"
+    )
     found = [f"{x:.2f}" for x in ranks.trace]
     found.append(str(np.argmax([*(ranks.trace_pvalue > 0.05), True])))
     for options, _ in RANK_1.values():
