@@ -12,7 +12,7 @@ not_in_nav: |
 nav:
   - index.md
   - tutorial.md
-  - Your data: [data.md, results.md, inference.md, other-programs.md, methods/README.md]
+  - Your data: [data.md, results.md, inference.md, bootstrap.md, other-programs.md, methods/README.md]
   - Experiments:
       [own-code.md, simulation.md, critical-values.md, studies.md, summaries.md, reports.md, cluster.md]
   - Reference:
