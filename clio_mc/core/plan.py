@@ -61,7 +61,7 @@ class Plan:
     """`compute` is a kernel that writes the outputs in order, each flattened row by row, or
     a function from one (time, variable) array to the outputs, by name or as that same row.
 
-    With a `twin`, the kernel's last output is "status", and where that is not zero the twin, a
+    With a `twin`, the kernel's last output is "status", and where that is `RAISED` the twin, a
     function as above, works the replication out instead.
 
     `cost` is a rough time per replication in nanoseconds. It sizes chunks and null

@@ -239,15 +239,21 @@ class Method(Options):
 
     def plan(self, layout: Layout) -> Plan:
         """What the engine runs on samples of this size."""
-        fewest, most = self.variable_range
-        if not fewest <= layout.dimension <= (most or layout.dimension):
-            up_to = f"{fewest} to {most}" if most else f"at least {fewest}"
-            wanted = fewest if fewest == most else up_to
+        if wanted := self._series_wanted(layout):
             raise InputError(
                 f"{self.name} takes {wanted} series, but got {layout.dimension} of length "
                 f"{layout.length}. Choose the columns to use, with time running down the rows."
             )
         return self._made(_cached_plan, layout)
+
+    def _series_wanted(self, layout: Layout) -> str | None:
+        """How many it takes, in words, if the sample has too few or too many."""
+        fewest, most = self.variable_range
+        if fewest <= layout.dimension <= (most or layout.dimension):
+            return None
+        if most is None:
+            return f"at least {fewest}"
+        return str(fewest) if fewest == most else f"{fewest} to {most}"
 
     def hypothesis(self, layout: Layout) -> Hypothesis:
         """The null on samples of this size."""

@@ -122,15 +122,7 @@ class Formula(Statistic):
         )
 
     def trial(self, layout: Layout, samples: Iterable[Floats] | None = None) -> Trial:
-        fewest, most = self.variable_range
-        if not fewest <= layout.dimension <= (most or layout.dimension):
-            wanted = (
-                fewest
-                if fewest == most
-                else f"{fewest} to {most}"
-                if most
-                else f"at least {fewest}"
-            )
+        if wanted := self._series_wanted(layout):
             raise InputError(
                 f"{self.function.name} takes {wanted} series, but got {layout.dimension}. Choose "
                 "the columns to use, or set `variables` in its decorator."
