@@ -18,7 +18,8 @@ from clio_mc.engine.draws import Draws
 from clio_mc.engine.simulator import Simulator
 
 _TASK_BYTES = 2**23
-_SHORTEST_TASK_SECONDS = 0.005
+# A task takes most of a millisecond to set up. A lone worker keeps no other waiting, so has longer ones.
+_SHORTEST_TASK_SECONDS, _SHORTEST_ALONE = 0.005, 0.05
 _POLL_SECONDS = 0.1
 
 Advance: TypeAlias = Callable[[int], None] | None
@@ -123,7 +124,8 @@ def completed(
             if job:
                 # Tasks shrink with the work left, so that the workers finish together.
                 share, elapsed = left / (4e9 * pool.size), time.monotonic() - began
-                seconds = max(share, elapsed / 50, _SHORTEST_TASK_SECONDS)
+                shortest = _SHORTEST_TASK_SECONDS if pool.size > 1 else _SHORTEST_ALONE
+                seconds = max(share, elapsed / 50, shortest)
                 taken = job.take(min(seconds, pool.task_seconds))
                 left -= (taken[1] - taken[0]) * job.simulator.cost
                 future = pool.submit(job, *taken)

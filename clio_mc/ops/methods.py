@@ -68,7 +68,7 @@ def _apply_on_lanes(call: Callable[..., Any], method: Any, y: Any) -> Outputs:
     buffers = (aligned_empty((*shape, WIDTH)) for shape in (series.shape[::-1], out.shape))  # type: ignore[arg-type]
     packed = kernel.pack(*buffers, np.zeros(2, np.int64), *plan.compute.options)
     first = sum(len(earlier.words) for earlier in text.calls)
-    text.calls.append(_Call(words := [kernel.address, *packed.alive[0].tolist()], (packed, kernel)))
+    text.calls.append(_Call(words := [kernel.address, *packed.words.tolist()], (packed, kernel)))
     place = f"calls[{code_of(first)} : {code_of(first + len(words))}]"
     text.line(
         f"call_statistic({place}, {series.buffer.name}, {out.buffer.name}, work)", 25 * plan.cost

@@ -84,7 +84,7 @@ class Kernel:
         pairs = zip(self._kinds, arguments, strict=True)
         words = [word for kind, value in pairs for word in encode(kind, value, alive)]
         array = np.array(words, np.int64)
-        return Packed(array.ctypes.data, [array, *alive])
+        return Packed(array.ctypes.data, array, alive)
 
     def __call__(self, *arguments: Any) -> None:
         self.call(self.pack(*arguments))
@@ -152,6 +152,7 @@ class Packed(NamedTuple):
     """Where the encoded arguments are, and the arrays that must stay alive until the call."""
 
     address: int
+    words: Any
     alive: list[Any]
 
 

@@ -76,6 +76,7 @@ class Pipeline:
         self._cursor = np.zeros(2, np.int64)
         stream = aligned_empty((STATE_WORDS, WIDTH), np.uint64)
         self._packed: list[Packed] = []
+        self._batch: tuple[Floats, Packed] | None = None
         drawing = self._link(process, stream, self._series) if process else []
         testing, start = [], 0
         for bound, size in statistics:
@@ -85,8 +86,14 @@ class Pipeline:
         self._wiring = (np.frombuffer(key, "<i8"), *buffers, drawing, np.reshape(testing, (-1, 2)))
 
     def simulate(self, first: int, count: int) -> Floats:
-        """The statistics of `count` replications of the process."""
-        return self._run(first, count, self._blocks(0))
+        """The statistics of `count` replications of the process. The next call may overwrite them."""
+        if not self._batch or self._batch[0].shape[1] != -(-count // WIDTH):
+            results = self._results(count)
+            self._batch = results, _run_blocks.pack(0, self._blocks(0), results, *self._wiring)
+        results, arguments = self._batch
+        arguments.words[0] = first
+        self._call(arguments)
+        return _by_replication(results, count)
 
     def sample(self, first: int, count: int) -> Floats:
         """The data of `count` replications of the process."""
@@ -130,7 +137,7 @@ class Pipeline:
     def _run(self, first: int, count: int, blocks: Floats) -> Floats:
         results = self._results(count)
         self._call(_run_blocks.pack(first, blocks, results, *self._wiring))
-        return results.reshape(len(results), results.shape[1] * WIDTH)[:, :count]
+        return _by_replication(results, count)
 
     def _call(self, arguments: Packed) -> None:
         space = getattr(_thread, "space", None) or _Space(_FIRST_WORKSPACE)
@@ -143,6 +150,10 @@ class Pipeline:
             else:
                 _thread.space = space
                 return
+
+
+def _by_replication(results: Floats, count: int) -> Floats:
+    return results.reshape(len(results), results.shape[1] * WIDTH)[:, :count]
 
 
 class _Space:

@@ -45,10 +45,10 @@ class Partitions:
 
     @property
     def cost(self) -> float:
-        if (self.terms, self.regressors, self.most) == (1, 0, 1):
-            return 20 + 0.3 * self.length
-        row = 0.4 if (self.terms, self.regressors) == (1, 0) else self.size * (1 + 0.15 * self.size)
         middle = (self.length - 2 * self.shortest) ** 2 / 2 * (self.most > 1)
+        if (self.terms, self.regressors) == (1, 0):
+            return 20 + self.most * (0.3 * self.length + 0.1 * middle)
+        row = self.size * (1 + 0.15 * self.size)
         return 100 + 2 * (
             middle * (row + 0.1 * self.most) + row * self.length * (4 * self.most - 2)
         )
@@ -73,10 +73,11 @@ class Partitions:
         ]
         if headline:
             outputs.append(Output("break_index", (headline,), "count", derive=break_index))
-        dates, scales = np.arange(self.shortest, self.length), np.zeros(self.length)
-        scales[dates] = self.length / (dates * (self.length - dates))
         weights = _weights(self) if weights is None else weights
-        design = Design(self.terms, self.shortest, weights, scales)
+        reciprocals = 1 / np.maximum(np.arange(self.length + 1), 1)
+        design = Design(
+            self.terms, self.shortest, weights, reciprocals, reciprocals + reciprocals[::-1]
+        )
         return Plan(bai_perron.bind(design, held), outputs, self.cost)
 
     def criteria(self, ssr: Floats) -> dict[str, Floats]:

@@ -29,7 +29,7 @@ class Callee:
         return self.bound.kernel.pack(series, out, cursor, *self.bound.options)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[np.int64]:
-        return np.append(self.bound.kernel.address, self._packed.alive[0])
+        return np.append(self.bound.kernel.address, self._packed.words)
 
 
 @builtin

@@ -7,10 +7,10 @@ F(l + 1 | l) is the largest sup F(1) within the regimes of l breaks.
 import math
 from typing import NamedTuple
 
-from clio_kernels.breaks.partitions import last_break, partition, running_sums, split_mean
+from clio_kernels.breaks.means import further_break_in_mean, partition_mean, split_mean
+from clio_kernels.breaks.partitions import EXACT, further_break, partition
 from clio_kernels.compiler import kernel, primitive
 from clio_kernels.lanes import (
-    WIDTH,
     IntegerTable,
     Lanes,
     Matrix,
@@ -20,21 +20,19 @@ from clio_kernels.lanes import (
     Workspace,
     any_lane,
     broadcast,
-    lane,
+    isnan,
     maximum,
     where,
 )
 from clio_kernels.linalg.detrend import unless_noise
-
-# A fit whose residuals are under 1e-10 of the variation is taken to be exact.
-_EXACT = 1e-20
 
 
 class Design(NamedTuple):
     terms: int  # of 1 and t
     shortest: int  # rows in a regime
     weights: Reals  # of WDmax, one for each number of breaks
-    scales: Reals  # T / (k (T - k)) at each date k, but zero before the first that is allowed
+    reciprocals: Reals  # of 0 to T
+    scales: Reals  # 1/k + 1/(T - k) at each date k
 
 
 class Held(NamedTuple):
@@ -55,14 +53,11 @@ def bai_perron(series: Matrix, out: Vector, work: Workspace, design: Design, hel
     sums, dates = out[2 * most + 2 : 3 * most + 3], work.empty((most, most))
     data = _regression(series, design.terms, held, work)
     size = max(len(data) - 1, 1)
-    if most == 1 and len(data) == 1:
-        split_mean(data, design.shortest, design.scales, sums, dates, work)
-    else:
-        partition(data, design.shortest, sums, dates, work)
+    _partition(data, design, sums, dates, work)
     failure = unless_noise(sums[0], series[0])
     out[most], out[most + 1] = 0.0, 0.0
     for m in range(most):
-        left = where(sums[m + 1] > _EXACT * sums[0], sums[m + 1], math.nan) + failure
+        left = where(sums[m + 1] > EXACT * sums[0], sums[m + 1], math.nan) + failure
         sup_f[m] = (length - (m + 2) * size) / (m + 1) * (sums[0] - left) / left
         out[most] = maximum(out[most], sup_f[m])
         out[most + 1] = maximum(out[most + 1], design.weights[m] * sup_f[m])
@@ -100,27 +95,30 @@ def _regression(series: Matrix, terms: int, held: Held, work: Workspace) -> Matr
 
 
 @primitive
+def _partition(data: Matrix, design: Design, sums: Vector, dates: Matrix, work: Workspace) -> None:
+    sums[0] = math.nan
+    if len(data) == 1 and len(dates) == 1:
+        split_mean(data[0], design.shortest, design.scales, sums, dates)
+    elif len(data) == 1:
+        partition_mean(data[0], design.shortest, design.reciprocals, sums, dates, work)
+    undone = isnan(sums[0])
+    if any_lane(undone):
+        other_sums, other_dates = work.empty(len(sums)), work.empty(dates.shape)
+        partition(data, design.shortest, other_sums, other_dates, work)
+        for m in range(len(sums)):
+            sums[m] = where(undone, other_sums[m], sums[m])
+        for m in range(len(dates)):
+            for k in range(len(dates)):
+                dates[m, k] = where(undone, other_dates[m, k], dates[m, k])
+
+
+@primitive
 def _further_break(
     data: Matrix, dates: Vector, shortest: int, total: Lanes, work: Workspace
 ) -> Lanes:
-    """The largest F for one break within a regime. It is zero if none is long enough, or has noise."""
-    mark, length, size = work.mark(), data.shape[1], max(len(data) - 1, 1)
-    forward, backward, largest = work.empty(length), work.empty(length), broadcast(0.0)
-    for regime in range(len(dates) + 1):
-        starts = dates[regime - 1] if regime else broadcast(0.0)
-        stops = dates[regime] if regime < len(dates) else broadcast(length)
-        waiting = stops - starts >= 2 * shortest
-        for i in range(WIDTH):  # Lanes with the same regime, as under a null, are done together.
-            start, stop = int(lane(starts, i)), int(lane(stops, i))
-            same, rows = waiting & (starts == start) & (stops == stop), stop - start
-            if not any_lane(same):
-                continue
-            running_sums(data, start, 1, forward[:rows], work)
-            running_sums(data, stop - 1, -1, backward[: rows - shortest], work)
-            whole = forward[rows - 1]
-            split = last_break(forward[:rows], backward, shortest, rows - shortest)[0]
-            f = (rows - 2 * size) * (whole - split) / maximum(split, _EXACT * total)
-            largest = where(same & (whole > _EXACT * total) & (f > largest), f, largest)
-            waiting &= ~same
-    work.release(mark)
-    return largest
+    f = broadcast(math.nan)
+    if len(data) == 1:
+        f = further_break_in_mean(data[0], dates, shortest, work)
+    if any_lane(isnan(f)):
+        f = where(isnan(f), further_break(data, dates, shortest, total, work), f)
+    return f

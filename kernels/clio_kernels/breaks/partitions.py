@@ -9,25 +9,26 @@ import math
 
 from clio_kernels.compiler import inline, primitive
 from clio_kernels.lanes import (
+    WIDTH,
     Lanes,
     Matrix,
-    Reals,
     Vector,
     Workspace,
     any_lane,
     broadcast,
     gather,
+    lane,
     maximum,
     where,
 )
 from clio_kernels.windows.updating import add_row, start_fit
 
-# A sum of squares that is a smaller share of the total has lost too many digits to subtraction.
-_WEAK = 1e-4
+# A fit whose residuals are under 1e-10 of the variation is taken to be exact.
+EXACT = 1e-20
 
 
 @primitive
-def running_sums(data: Matrix, first: int, step: int, out: Vector, work: Workspace) -> None:
+def _running_sums(data: Matrix, first: int, step: int, out: Vector, work: Workspace) -> None:
     """out[n] is the residual sum of squares of the n + 1 rows first, first + step, ..."""
     y, others = data[len(data) - 1], len(data) - 2
     if others < 0:
@@ -62,57 +63,61 @@ def partition(data: Matrix, shortest: int, sums: Vector, dates: Matrix, work: Wo
     # best[m, t] is the least sum for the rows up to t with m breaks, the latest at before[m, t].
     best, before = work.empty((most, length)), work.empty((most, length))
     run = work.empty(length)
-    running_sums(data, 0, 1, best[0], work)
+    _running_sums(data, 0, 1, best[0], work)
     best[1:], before[1:] = math.inf, 0.0
     for first in range(shortest, length - 2 * shortest + 1 if most > 1 else 0):
-        running_sums(data, first, 1, run[: length - shortest - first], work)
+        _running_sums(data, first, 1, run[: length - shortest - first], work)
         for m in range(1, min(most, first // shortest + 1)):
             earlier, least, latest = best[m - 1, first - 1], best[m, first:], before[m, first:]
             for n in range(shortest - 1, length - shortest - first):
                 better = earlier + run[n] < least[n]
                 least[n] = where(better, earlier + run[n], least[n])
                 latest[n] = where(better, first, latest[n])
-    running_sums(data, length - 1, -1, run[: length - shortest], work)
+    _running_sums(data, length - 1, -1, run[: length - shortest], work)
     sums[0], dates[:] = best[0, length - 1], 0.0
     for m in range(most):
-        sums[m + 1], dates[m, m] = last_break(best[m], run, (m + 1) * shortest, length - shortest)
+        sums[m + 1], dates[m, m] = _last_break(best[m], run, (m + 1) * shortest, length - shortest)
+    trace_dates(before, dates)
+
+
+@inline
+def trace_dates(before: Matrix, dates: Matrix) -> None:
+    """From each partition's last date, on the diagonal, back to its first."""
+    for m in range(len(dates)):
         for k in range(m, 0, -1):
             # A lane that has failed has no dates to follow, and must still read within the table.
             dates[m, k - 1] = gather(before[k], where(dates[m, k] > 0.0, dates[m, k] - 1.0, 0.0))
 
 
 @primitive
-def split_mean(
-    data: Matrix, shortest: int, scales: Reals, sums: Vector, dates: Matrix, work: Workspace
-) -> None:
-    """`partition` for one break in a mean, which explains a CUSUM's square times `scales`[date]."""
-    y, length = data[0], data.shape[1]
-    origin, even, odd = y[0], broadcast(0.0), broadcast(0.0)
-    squares, other_squares = broadcast(0.0), broadcast(0.0)
-    for t in range(length & 1, length, 2):  # In pairs, so that no sum waits for the last.
-        a, b = y[t] - origin, y[t + 1] - origin
-        even, odd, squares, other_squares = (
-            even + a,
-            odd + b,
-            squares + a * a,
-            other_squares + b * b,
-        )
-    offset, squares = (even + odd) / length, squares + other_squares
-    cusum, most, date = broadcast(0.0), broadcast(0.0), broadcast(shortest)
-    for t in range(length - shortest):
-        cusum += y[t] - origin - offset
-        explained = cusum * cusum * scales[t + 1]
-        most, date = maximum(most, explained), where(explained > most, t + 1.0, date)
-    whole = squares - length * offset * offset
-    weak = whole - most < _WEAK * squares
-    if any_lane(weak):
-        partition(data, shortest, sums, dates, work)
-    sums[0], sums[1] = where(weak, sums[0], whole), where(weak, sums[1], whole - most)
-    dates[0, 0] = where(weak, dates[0, 0], date)
+def further_break(
+    data: Matrix, dates: Vector, shortest: int, total: Lanes, work: Workspace
+) -> Lanes:
+    """The largest F for one break within a regime. It is zero if none is long enough, or has noise."""
+    mark, length, size = work.mark(), data.shape[1], max(len(data) - 1, 1)
+    forward, backward, largest = work.empty(length), work.empty(length), broadcast(0.0)
+    for regime in range(len(dates) + 1):
+        starts = dates[regime - 1] if regime else broadcast(0.0)
+        stops = dates[regime] if regime < len(dates) else broadcast(length)
+        waiting = stops - starts >= 2 * shortest
+        for i in range(WIDTH):  # Lanes with the same regime, as under a null, are done together.
+            start, stop = int(lane(starts, i)), int(lane(stops, i))
+            same, rows = waiting & (starts == start) & (stops == stop), stop - start
+            if not any_lane(same):
+                continue
+            _running_sums(data, start, 1, forward[:rows], work)
+            _running_sums(data, stop - 1, -1, backward[: rows - shortest], work)
+            whole = forward[rows - 1]
+            split = _last_break(forward[:rows], backward, shortest, rows - shortest)[0]
+            f = (rows - 2 * size) * (whole - split) / maximum(split, EXACT * total)
+            largest = where(same & (whole > EXACT * total) & (f > largest), f, largest)
+            waiting &= ~same
+    work.release(mark)
+    return largest
 
 
 @inline
-def last_break(forward: Vector, backward: Vector, first: int, last: int) -> tuple[Lanes, Lanes]:
+def _last_break(forward: Vector, backward: Vector, first: int, last: int) -> tuple[Lanes, Lanes]:
     """The least sum of the two running sums, and its date, from `first` to `last`."""
     least, date = broadcast(math.inf), broadcast(first)
     for candidate in range(first, last + 1):

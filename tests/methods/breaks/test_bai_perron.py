@@ -96,11 +96,14 @@ def test_standard_errors():
     np.testing.assert_allclose(robust.se[1], np.sqrt(variances * len(x) / (len(x) - 2)))
 
 
-@pytest.mark.parametrize("size", [1, 1e3, 1e7])
-def test_a_large_break_costs_no_digits(size):
+@pytest.mark.parametrize("most", [1, 3])
+@pytest.mark.parametrize("size", [1, 50, 1e3, 1e7])
+def test_a_large_break_costs_no_digits(size, most):
     y = cm.sample(NOISE, length=41) + size * (np.arange(41) >= 17)[:, None]
-    result = cm.BaiPerron(breaks=1).fit(y, inference=None)
-    np.testing.assert_allclose(result.sup_f, naive.bai_perron(y, "c", 6, 1)["sup_f"], 1e-7)
+    result = cm.BaiPerron(max_breaks=most).fit(y, inference=None)
+    twin = naive.bai_perron(y, "c", 6, most)
+    for name in ("sup_f", "sequential", "partitions"):
+        np.testing.assert_allclose(result[name], twin[name], 1e-6, err_msg=name)
 
 
 def test_a_peg_is_a_regime():
