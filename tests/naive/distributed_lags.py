@@ -30,7 +30,7 @@ def ardl_bounds(z, case, orders, most=None, others=None):
     size, terms = z.shape[1], deterministic(TRENDS[case], len(z))
     terms = terms if others is None else np.column_stack([others, terms])
     if isinstance(orders, str):
-        every = itertools.product(range(1, most + 1), *[range(most + 1)] * (size - 1))
+        every = itertools.product(range(1, most + 1), repeat=size)
         orders = _best(every, lambda candidate: _in_levels(z, candidate, terms, most), orders)
     y, x = _in_levels(z, orders, terms, max(orders))
     fit, inverse = ols(y, x), np.linalg.pinv(x)

@@ -1,6 +1,5 @@
 """The options of an autoregressive distributed lag model, and its regression on data."""
 
-import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -29,7 +28,7 @@ class DistributedLag(Method):
     orders: Literal["aic", "bic"] | OneOrMore[Count] = "aic"
     """The lags in levels of each variable, the dependent one first; one for all; or a rule."""
     max_order: Positive | None = None
-    """The most that a rule may choose. By default 4, less with few periods or many variables."""
+    """The most that a rule may choose, from 1. By default 4, less with few periods or many variables."""
     case: Annotated[Positive, Field(le=5)] = 3
     """1: no terms. 2, 3: a constant, restricted or not. 4, 5: a trend too, restricted or not."""
     seasonal: Annotated[int, Field(ge=2)] | None = None
@@ -65,15 +64,15 @@ class DistributedLag(Method):
         if most is None:  # Keep about a third of the sample as degrees of freedom.
             room = (2 * layout.length // 3 - terms - size + 1) // (size + 1)
             most = max(min(_USUAL_ORDER, room), 1)
-            while most > 1 and most * (most + 1) ** (size - 1) > _USUAL_MODELS:
+            while most > 1 and most**size > _USUAL_MODELS:
                 most -= 1
-        ranges = [(1, most), *[(0, most)] * (size - 1)]
-        if (models := math.prod(high - low + 1 for low, high in ranges)) > _MOST_MODELS:
+        if (models := most**size) > _MOST_MODELS:
             raise InputError(
                 f"orders up to {most} for {size} variables make {models:.1e} models to compare. "
                 "Lower max_order, or give the orders."
             )
-        return ranges
+        # At order 0 the level of x would stand in for Δx[t], and a short-run effect pass for a relation.
+        return [(1, most)] * size
 
     def _equation(self, layout: Layout, fixed: Floats | None = None) -> tuple[Equation, int]:
         """With its highest order. `fixed` has further terms, as (term, time)."""
