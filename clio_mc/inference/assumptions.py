@@ -34,6 +34,13 @@ class Assumptions(NamedTuple):
     examined: Callable[[Floats], Floats] | None = None
     others: tuple["Assumptions", ...] = ()  # whose checks look at the sample in another way
 
+    def beside(
+        self, columns: Sequence[int], *watched: Check, terms: int = 1, stationary: bool = False
+    ) -> "Assumptions":
+        """The same, with a look at some columns as they are, each by itself."""
+        view = Assumptions(self.length, tuple(columns), 1, terms, 0, watched, stationary)
+        return self._replace(others=(*self.others, view))
+
 
 def spans_of(about: Assumptions, values: Floats | None) -> NDArray[np.int64]:
     """Each unit's first row, and the one after its last."""
@@ -79,7 +86,7 @@ def _net_of(values: Floats, regressors: Floats) -> Floats:
 
 def contradicted(about: Assumptions, values: Floats) -> list[Check]:
     views = about._replace(others=()), *about.others
-    return [check for view in views for check in _contradicted(view, values)]
+    return list(dict.fromkeys(check for view in views for check in _contradicted(view, values)))
 
 
 def _contradicted(about: Assumptions, values: Floats) -> list[Check]:

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from clio_mc.core.errors import InputError, unknown
-from clio_mc.core.layout import Data, Floats
+from clio_mc.core.layout import Data
 from clio_mc.core.plan import Output, Plan
 from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.inference.nulls import Null
-from clio_mc.inference.resampling import Fitted, resampled
+from clio_mc.inference.resampling import resampled
 
 
 def chosen_scheme(name: str, schemes: Sequence[str], given: Any) -> str:
@@ -44,14 +42,3 @@ def bootstrap_nulls(hypothesis: Hypothesis, plan: Plan, data: Data, scheme: str)
         process = resampled(fitted, scheme)
         nulls.append(Null(process, plan, data.layout.length, words, element=element, caveat=caveat))
     return nulls
-
-
-def with_fixed(model: Fitted, values: Floats, modelled: Sequence[int]) -> Fitted:
-    """A VAR of some columns as a model of all, in which the others keep their values."""
-    first, size = len(model.presample), values.shape[1]
-    ar, paths = np.zeros((len(model.ar), size, size)), values.copy()
-    ar[np.ix_(range(len(ar)), modelled, modelled)] = model.ar
-    paths[:, modelled] = np.vstack([model.presample, model.forcing])
-    residuals = np.zeros_like(values[first:])
-    residuals[:, modelled] = model.residuals
-    return Fitted(ar, paths[:first], paths[first:], residuals)

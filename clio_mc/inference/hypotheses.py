@@ -5,7 +5,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,8 @@ class Hypothesis(NamedTuple):
     schemes: tuple[str, ...] = ()  # of the bootstrap, the default first
     # The model to resample, or one for each element of the tests, given any data's missing values.
     fitters: Callable[[Floats | None], Sequence[Fitter]] | None = None
-    bootstrap: Callable[[Data, str], Sequence[Null]] | None = None  # if no kernel fits the model
+    # In place of `fitters` on data; and in a simulation too, if no kernel fits the model.
+    bootstrap: Callable[[Data, str], Sequence[Null]] | None = None
     limits: Callable[[], Laws] | None = None  # the limiting laws, if `LIMITS` does not have them
     # In place of `simulated`, where the null differs by element or holds some of any data fixed.
     nulls: Callable[[Floats | None], Sequence[Null]] | None = None
@@ -50,6 +51,18 @@ class Hypothesis(NamedTuple):
 
     def also_watching(self, *watched: checks.Check) -> "Hypothesis":
         return self.watching(*self.assumptions.checks, *watched) if self.assumptions else self
+
+    def ignoring_overdifferencing(self) -> "Hypothesis":
+        """For a test that stationary series suit too, or that a negative moving average only makes
+        reject less. Either shows as a negative correlation of the differences.
+        """
+        assert self.assumptions
+        return self.watching(*map(checks.by_lags_alone, self.assumptions.checks))
+
+    def beside(self, columns: Sequence[int], *watched: checks.Check, **view: Any) -> "Hypothesis":
+        """The same, with `Assumptions.beside`."""
+        assert self.assumptions
+        return self._replace(assumptions=self.assumptions.beside(columns, *watched, **view))
 
 
 class Allowance(NamedTuple):
@@ -84,7 +97,9 @@ def unit_roots(layout: Layout, allows: Allowance, unit: int | None = None) -> Hy
     size, lags = unit or layout.dimension, allows.lags
     serial = {"rule": checks.MOVING_AVERAGE, "window": checks.NEGATIVE, None: checks.UNCORRECTED}
     watched = [serial[lags] if not isinstance(lags, int) else checks.TOO_FEW_LAGS]
-    watched += [checks.DRIFT] * ((allows.terms or 0) < 2)
+    watched += [checks.CLEAR_DRIFT if allows.bears_drift else checks.DRIFT] * (
+        (allows.terms or 0) < 2
+    )
     return _sieve_hypothesis(
         walks(layout.dimension) if unit is None else _units(layout.dimension, integrated=True),
         _assumptions(layout, allows, size, False, watched),
@@ -151,7 +166,7 @@ def restricted_system(
     size, order = layout.dimension, design.first
 
     def fitters(_values: Floats | None) -> list[Fitter]:
-        shape = Shape(order, size, order)
+        shape = Shape(order, size, order, 0)
         cost = 0.2 * layout.length * (size * (order + 1) + len(design.basis)) ** 2
         model = "the VAR estimated " + words.replace("rank {}", "each rank")
         return [
@@ -230,7 +245,7 @@ def _sieve_hypothesis(simulated: Simulated, about: Assumptions, allows: Allowanc
             model = "a unit root" if len(about.columns) == 1 else "unit roots"
             words = f"{model} with {'V' * (size > 1)}AR({{lags}}) differences"
         words += ", by whole periods" * (len(about.columns) > size)
-        return [Fitter(sieve.bind(design), Shape(design.most + 1, size, 1), cost, words)]
+        return [Fitter(sieve.bind(design), Shape(design.most + 1, size, 1, 0), cost, words)]
 
     # Periods drawn with replacement repeat, which in a panel passes for dependence across units.
     schemes = ("wild", "sieve") if len(about.columns) > about.size else ("sieve", "wild")

@@ -17,7 +17,7 @@ from clio_mc.core.plan import Arrays, Output, Plan, count, split_element
 from clio_mc.engine.draws import Draws
 from clio_mc.inference.bootstraps import bootstrapped_tests
 from clio_mc.inference.hypotheses import Hypothesis
-from clio_mc.inference.nested_python import Design, InPython, compiled_fitters, judged_elements
+from clio_mc.inference.nested_python import Design, InPython, judged_elements
 from clio_mc.inference.verdicts import key
 
 _TAILS = {"left": loop.LEFT, "both": loop.BOTH, "right": loop.RIGHT}
@@ -43,7 +43,8 @@ class _Nested(Plan):
 def nested_plan(plan: Plan, hypothesis: Hypothesis, layout: Layout, design: Design) -> Plan:
     """The outputs of `plan`, then each test's p-value or, at warp speed, its one draw."""
     tests, elements = bootstrapped_tests(plan.tests), judged_elements(plan)
-    fitters, in_python = compiled_fitters(hypothesis), InPython(plan, hypothesis, layout, design)
+    in_python = InPython(plan, hypothesis, layout, design)
+    fitters = in_python.fitters
     sources = _sources(plan, tests) if fitters and isinstance(plan.compute, Bound) else None
     scales = np.array([scale for _, scale in sources]) if sources and not design.draws else 1.0
     added = _verdicts(tests, design, scales)

@@ -42,7 +42,7 @@ class InPython:
         self.takes_generator = getattr(plan.compute, "takes_generator", False)
         self._plan, self._hypothesis, self._layout, self._design = plan, hypothesis, layout, design
         self._count, self._elements = max(design.draws, 1), judged_elements(plan)
-        self._fitters = compiled_fitters(hypothesis)
+        self.fitters = hypothesis.fitters(None) if hypothesis.fitters else ()
 
     def __call__(self, data: Floats, *generator: np.random.Generator) -> Floats:
         plan = self._plan
@@ -55,7 +55,7 @@ class InPython:
         observed = self._tests(np.pad(own, (0, plan.size - len(own)))[:, None])
         if observed["status"][0]:
             return np.append(np.zeros(len(self._elements)), own)
-        drawn = [self._draw(data, *null, generator) for null in enumerate(self._fitters)]
+        drawn = [self._draw(data, *null, generator) for null in enumerate(self.fitters)]
         return np.append(list(self._judge(observed, drawn or self._simulate(data))), own)
 
     def _pipeline(self, kernel: Bound, size: int) -> Pipeline:
@@ -108,7 +108,3 @@ class InPython:
             assert test.tail
             pvalue = SimulatedLaw(values, "").pvalue(observed[test.name].flat[i], test.tail)
             yield pvalue if self._design.draws else values[0]
-
-
-def compiled_fitters(hypothesis: Hypothesis) -> Sequence[Fitter]:
-    return hypothesis.fitters(None) if hypothesis.fitters and not hypothesis.bootstrap else ()

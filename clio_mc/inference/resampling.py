@@ -5,9 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from clio_kernels.bootstrap.apart import drawn_apart
+from clio_kernels.bootstrap.calls import Callee
 from clio_kernels.bootstrap.model import Shape
 from clio_kernels.compiler import Bound
-from clio_kernels.processes.apart import resampled_apart
+from clio_kernels.processes.errors import Shocks
+from clio_kernels.processes.linear import Recursion, linear_process
 from clio_kernels.processes.resampled import resampled_var
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Floats
@@ -23,7 +26,7 @@ class Fitted:
     ar: Floats  # (lag, equation, variable of the equation's own unit)
     presample: Floats  # (time, variable), as are the next two
     forcing: Floats
-    residuals: Floats
+    residuals: Floats  # and then any second ones, which are drawn apart
 
     def explosion(self, hypothesis: str) -> str:
         """A caveat if a VAR is explosive, as the theory of the bootstrap rules out."""
@@ -48,8 +51,9 @@ class Fitter(NamedTuple):
     hypothesis: str = ""  # for the caveat on explosive estimates, if they can be
 
     def fit(self, values: Floats) -> Fitted:
-        (length, size), (order, unit, first) = values.shape, self.shape
-        shapes = {"ar": (order, size, unit), "forcing": (size, length), "e": (size, length - first)}
+        (length, size), (order, unit, first, apart) = values.shape, self.shape
+        shapes = {"ar": (order, size, unit), "forcing": (size, length)}
+        shapes["e"] = size + apart, length - first
         plan = Plan(self.kernel, [Output(*part) for part in shapes.items()], self.cost)
         found, status = evaluate(plan, values)
         if status:
@@ -61,6 +65,11 @@ class Fitter(NamedTuple):
         ar = found["ar"][: used.max(initial=-1) + 1]
         return Fitted(ar, forcing[:first], forcing[first:], found["e"].T)
 
+    def apart(self, size: int) -> "Fitter":
+        """The same model of so many variables, in which each draws for itself."""
+        shape = self.shape._replace(apart=size)
+        return self._replace(kernel=drawn_apart.bind(Callee(self.kernel), shape), shape=shape)
+
     def drawing_cost(self, length: int, size: int) -> float:
         return length * size * (1 + 0.2 * self.shape.order * self.shape.unit)
 
@@ -68,7 +77,6 @@ class Fitter(NamedTuple):
 class _Resampled(Process):
     fitted: Any
     wild: bool
-    apart: bool
 
     @property
     def width(self) -> int:
@@ -81,8 +89,7 @@ class _Resampled(Process):
         # A random sign centres a residual; a random draw from them does not.
         shocks = model.residuals - (0 if self.wild else model.residuals.mean(axis=0))
         forcing = np.vstack([model.presample, model.forcing])
-        kernel = resampled_apart if self.apart else resampled_var
-        return kernel.bind(model.ar, forcing.T, shocks.T, self.wild)
+        return resampled_var.bind(model.ar, forcing.T, shocks.T, self.wild)
 
     def cost(self, length: int) -> float:
         return length * (self.width + 0.2 * self.fitted.ar.size)
@@ -92,11 +99,28 @@ class _Resampled(Process):
         return {"kind": "resampled", "wild": self.wild}
 
 
-def resampled(fitted: Fitted, scheme: str, apart: bool = False) -> Process:
-    """With the scheme "wild", residuals stay in place and take Rademacher signs. With `apart`, each
-    variable is a unit that draws for itself, so that the units are independent.
+class _Gaussian(_Resampled):
+    """The fitted model with normal errors of the residuals' covariance. It starts from zero, and the
+    presample is its first forcing.
     """
-    return _Resampled(fitted=fitted, wild=scheme == "wild", apart=apart)
+
+    def source(self, length: int) -> Source:
+        model, none = self.fitted, np.empty((0, 0))
+        root = np.linalg.qr(model.residuals / np.sqrt(len(model.residuals))).R.T
+        forcing = np.vstack([model.presample, model.forcing])
+        for lag, matrix in enumerate(model.ar, 1):
+            forcing[lag : len(model.presample)] -= model.presample[:-lag] @ matrix.T
+        presample = np.zeros((self.width, len(model.ar)))
+        recursion = Recursion(model.ar, (), presample, forcing.T, 0, 0, none, none)
+        return linear_process.bind(Shocks(0, 1, (), root, ()), recursion)
+
+
+def resampled(fitted: Fitted, scheme: str) -> Process:
+    """With the scheme "wild", residuals stay in place and take Rademacher signs. With
+    "gaussian" only their covariance is used.
+    """
+    kind = _Gaussian if scheme == "gaussian" else _Resampled
+    return kind(fitted=fitted, wild=scheme == "wild")
 
 
 def is_resampled(process: Process) -> bool:

@@ -68,20 +68,25 @@ class GrowthPanel(Process):
     def cost(self, length: int) -> float:
         return 5e4 + length * (1e4 + 10 * self.width)
 
+    def _shocks(self, random: np.random.Generator, length: int) -> Floats:
+        """v, as (time, unit)."""
+
+        def autoregression(variance: float, root: float) -> Floats:
+            path = variance**0.5 * random.standard_normal((length + 1, self.units))
+            path[0] /= np.sqrt(1 - root**2)
+            for t in range(length if root else 0):
+                path[t + 1] += root * path[t]
+            return path
+
+        level = autoregression(self.transitory, self.transitory_rho)
+        level += autoregression(self.measurement_error, 0)
+        return autoregression(self.permanent, self.permanent_rho)[1:] + np.diff(level, axis=0)
+
     def source(self, length: int) -> Source:
         units, terms = self.units, len(self.effects)
 
         def draw(random: np.random.Generator) -> Floats:
-            def autoregression(variance: float, root: float) -> Floats:
-                path = variance**0.5 * random.standard_normal((length + 1, units))
-                path[0] /= np.sqrt(1 - root**2)
-                for t in range(length if root else 0):
-                    path[t + 1] += root * path[t]
-                return path
-
-            level = autoregression(self.transitory, self.transitory_rho)
-            level += autoregression(self.measurement_error, 0)
-            shocks = autoregression(self.permanent, self.permanent_rho)[1:] + np.diff(level, axis=0)
+            shocks = self._shocks(random, length)
             noise = self.regressor_noise**0.5 * random.standard_normal((length, terms - 1, units))
             x = random.standard_normal((terms - 1, units)) + noise + self.feedback * shocks[:, None]
             beta = random.normal(self.effects, np.sqrt(self.effect_variances), (length, terms))

@@ -1,5 +1,6 @@
 """How often `fit` rejects, and how often it warns, on many samples at once."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -7,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from clio_kernels.processes.linear import Recursion
 from clio_mc.core.layout import Layout
 from clio_mc.core.plan import Arrays, Output, Plan
 from clio_mc.engine.cores import worker_count
@@ -21,20 +21,10 @@ from clio_mc.inference.verdicts import key
 from clio_mc.methods.base import Method
 from clio_mc.methods.bootstrap import Bootstrap
 from clio_mc.processes.base import Process
-from clio_mc.processes.linear import VAR
 
 LEVEL = 0.05
 _SEED = 2006
 _PYTHON_NANOSECONDS = 2e5
-
-
-class VARMA(VAR):
-    """A VAR whose errors are a moving average, with the same coefficients in every equation."""
-
-    ma: tuple[float, ...] = ()
-
-    def recursion(self, length: int, burn_in: int) -> Recursion:
-        return super().recursion(length, burn_in)._replace(ma=self.ma)
 
 
 class Rate(NamedTuple):
@@ -123,6 +113,6 @@ def note_plan(about: Assumptions) -> Plan:
 
     def noted(values: Arrays) -> Any:
         signs = found.signs(values["symptoms"].T)
-        return np.any([check.fires(signs) for check in about.checks], axis=0)
+        return functools.reduce(np.logical_or, (check.fires(signs) for check in about.checks))
 
     return replace(found.plan, outputs=[*found.plan.outputs, Output("noted", derive=noted)])

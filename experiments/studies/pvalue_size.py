@@ -33,7 +33,7 @@ _DESIGN = ["test", "data", "length", "measure", "draws"]
 _SAMPLES = (5000, 2000, 1000, 500)
 _DRAWS, _DRAWS_FOR_POWER, _WARP = 39, 99, 1
 # What one rate may take, by its plan's cost in nanoseconds.
-_DEFAULT_BUDGET, _BOOTSTRAP_BUDGET = 2.5e8, 6e8
+_BUDGET, _NULL_BUDGET = 5e9, 2.5e8
 Row = dict[str, Any]
 
 
@@ -43,7 +43,7 @@ def _affordable(cost: float, budget: float, counts: Iterable[int]) -> int:
 
 def _null_draws(cost: float) -> int:
     """Fewer than `fit` would take, where those are costly."""
-    return max(_affordable(cost, _DEFAULT_BUDGET, [49_999, 9_999, 4_999, 1_999]), 999)
+    return max(_affordable(cost, _NULL_BUDGET, [49_999, 9_999, 4_999, 1_999]), 999)
 
 
 def _row(measure: str, rate: Rate, draws: int = 0, **more: Any) -> Row:
@@ -58,12 +58,12 @@ def _examined(entry: Audited, process: Any, length: int, session: Session) -> Ex
 
 def _by_default(entry: Audited, name: str, null: Examined, session: Session) -> Iterator[Row]:
     cost = null.default_cost()
-    count = session.replications or _affordable(cost, _DEFAULT_BUDGET, _SAMPLES)
+    count = session.replications or _affordable(cost, _BUDGET, _SAMPLES)
     size, draws = null.by_default(count, _null_draws(cost))
     is_exact = draws and entry.is_exact and name == "Gaussian"
     nominal = {"published": LEVEL, "published_mcse": share_error(LEVEL, draws)} if is_exact else {}
     yield _row("size", size, **nominal)
-    yield _row("note", null.notes(session.replications or 1000))
+    yield _row("note", null.notes(session.replications or 2000))
 
 
 def _default_rows(entry: Audited, session: Session) -> Iterator[Row]:
@@ -81,10 +81,10 @@ def _bootstrap_rows(entry: Audited, session: Session) -> Iterator[Row]:
         if name == "GARCH":
             continue
         null, alternative = (_examined(entry, process, length, session) for process in pair)
-        if name in entry.in_full:
+        if name in entry.in_full or 5000 * null.bootstrap_cost(_DRAWS) <= _BUDGET:
             count, draws = 5000, (_DRAWS, _DRAWS_FOR_POWER)
         else:
-            count = _affordable(null.bootstrap_cost(_WARP), _BOOTSTRAP_BUDGET, _SAMPLES)
+            count = _affordable(null.bootstrap_cost(_WARP), _BUDGET, _SAMPLES)
             draws = _WARP, _WARP
         count = session.replications or count
         fewer = min(count, max(count // 5, 200))
@@ -146,7 +146,7 @@ def default_size(session: Session) -> Outcome:
             "The percentage of samples in which a true null is rejected at 5%, and in brackets the "
             "percentage in which fit notes that its null does not fit. A * marks a test that should "
             "be exact, and is more than three standard errors from 5. The size rests on the stated "
-            "samples (near 5, the standard error is 0.3 with 5,000), and the note on 1,000."
+            "samples (near 5, the standard error is 0.3 with 5,000), and the note on 2,000."
         ),
         _CONDITIONS,
     ]
@@ -171,9 +171,9 @@ def bootstrap_size(session: Session) -> Outcome:
     blocks: list[Block] = [
         Paragraph(
             "Percentages, for tests at 5%: the size and power by default, how often fit notes that its "
-            "null does not fit, and the size and power of each bootstrap. Resampled is the sieve or "
-            "residual one. A * marks a size outside 3 to 8. Power is not adjusted for size, and has "
-            f"a fifth of the samples. A bootstrap has {_DRAWS} draws for its size and "
+            "null does not fit, and the size and power of each bootstrap. Resampled is the sieve, "
+            "residual or Gaussian one. A * marks a size outside 3 to 8. Power is not adjusted for size, "
+            f"and has a fifth of the samples. A bootstrap has {_DRAWS} draws for its size and "
             f"{_DRAWS_FOR_POWER} for its power, or else uses the warp-speed method. "
             "Near 5 the standard error is 0.3 with 5,000 samples, or 0.4 at warp speed."
         ),
@@ -193,6 +193,7 @@ def bootstrap_size(session: Session) -> Outcome:
 _CONDITIONS = Paragraph(
     "The drift is half a standard deviation a period. AR and MA are the errors' coefficients. σ falls "
     "to a fifth after 20% of the sample, or rises threefold after 80%. GARCH has α = 0.2 and β = 0.7. "
+    "Correlated variables have shocks with a correlation of 0.5, within each unit of a panel. "
     "The factor's loadings run from 0.5 to 1.5. The shifts are of 5σ in level and slope, after 30% "
     "and 70%. A condition that would make a null false is left out."
 )

@@ -18,7 +18,8 @@ from clio_mc.reproduce.agreement import (
     side_by_side,
     with_reading,
 )
-from clio_mc.reproduce.audit import VARMA, Examined, Rate
+from clio_mc.reproduce.audit import Examined, Rate
+from clio_mc.reproduce.audit_data import VARMA, DisturbedGrowth
 from clio_mc.reproduce.limits import extrapolate
 from clio_mc.reproduce.reproduction import (
     Outcome,
@@ -46,6 +47,7 @@ __all__ = [
     "PEDRONI_NAMES",
     "VARMA",
     "Block",
+    "DisturbedGrowth",
     "Examined",
     "Heading",
     "Outcome",

@@ -159,8 +159,8 @@ def test_explosive_estimates_are_noted():
         (
             cm.VARDiagnostics(test="doornik_hansen"),
             1,
-            {"inference": "bootstrap"},
-            "has no bootstrap",
+            {"inference": "bootstrap", "bootstrap": "wild"},
+            "gaussian",
         ),
         (cm.ADF(), 1, {"inference": "boot"}, "Did you mean 'bootstrap'"),
         (cm.ADF(), 1, {"inference": np.ones(2)}, "unknown inference"),
@@ -212,6 +212,35 @@ def test_fmvar_is_resampled_about_its_own_estimates():
     result = method.fit(y, inference="bootstrap", replications=499)
     assert result.pvalue_is_bound
     assert 2 < result.wald_critical_values[0.05] < 9
+
+
+@pytest.mark.parametrize("trend", ["n", "rc", "c", "rt"])
+def test_a_vecm_is_resampled_from_its_restricted_estimates(trend):
+    y = cm.sample(SYSTEM.with_options(intercept=[1, 0, 0.3]), length=70) + 20
+    y = np.column_stack([y[:, 0], np.sin(np.arange(70.0)), y[:, 1:]])
+    method = cm.VECMRestriction(rank=1, order=3, trend=trend, exog=[1], alpha_R=[[0, 0, 1]])
+    model, result = fitted(method, y), method.fit(y, inference=None)
+    modelled = [0, 2, 3]
+    np.testing.assert_allclose(model.residuals[:, modelled], result.residuals, atol=1e-8)
+    impact = model.ar.sum(axis=0)[np.ix_(modelled, modelled)] - np.eye(3)
+    np.testing.assert_allclose(impact, result.alpha @ result.beta[:3].T, atol=1e-10)
+    past = sum(y[3 - lag : -lag] @ matrix.T for lag, matrix in enumerate(model.ar, 1))
+    np.testing.assert_allclose(model.forcing + past + model.residuals, y[3:], atol=1e-10)
+
+
+def test_normality_is_judged_by_the_fitted_var_with_gaussian_errors():
+    method = cm.VARDiagnostics(test="doornik_hansen")
+    y = cm.sample(SYSTEM.with_options(errors=processes.StudentT(df=3)), length=200)
+    result = method.fit(y, inference="bootstrap", replications=1999)
+    assert result.pvalue_is_bound
+    assert result.critical_values[0.05] == pytest.approx(12.6, abs=1.2)  # χ²(6)
+
+
+def test_the_breaks_that_are_plain_do_not_pass_for_persistence():
+    y = cm.sample(processes.ARMA(), length=100) + 4 * (np.arange(100) >= 50)[:, None]
+    result = cm.BaiPerron().fit(y, inference="bootstrap", replications=999)
+    assert result.break_index.tolist() == [50]
+    assert result.critical_values[0.05] < 20
 
 
 def test_the_fractional_sieve_has_the_nulls_memory():

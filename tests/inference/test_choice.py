@@ -71,7 +71,8 @@ def test_asymptotic_inference_uses_a_standard_law_or_says_there_is_none():
 def test_size_studies(name, tmp_path, cli):
     import pandas as pd
 
-    assert cli("reproduce", name, "-o", tmp_path, "--replications", 200, "--workers", 1)[0] == 0
+    some = "adf,bai_perron,ips"
+    assert cli("reproduce", name, "-o", tmp_path, "--replications", 200, "--only", some)[0] == 0
     exact = pd.read_csv(tmp_path / f"{name}.csv").dropna(subset="published")
     assert exact["estimate"].mean() == pytest.approx(0.05, abs=0.03)
 

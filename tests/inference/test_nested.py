@@ -23,6 +23,10 @@ def in_python(y, lags=0):
     return dickey_fuller_t(y)
 
 
+def on_the_scalar_path(y, lags=0):
+    return formula(y[np.isfinite(y)])
+
+
 def across_replications(y, lags=0):
     return np.array([dickey_fuller_t(row) for row in y])
 
@@ -63,7 +67,12 @@ def test_the_wild_adf_keeps_its_size_and_its_power():
 
 @pytest.mark.parametrize(
     ("function", "settings"),
-    [(formula, {}), (in_python, {}), (across_replications, {"batch": True})],
+    [
+        (formula, {}),
+        (on_the_scalar_path, {}),
+        (in_python, {}),
+        (across_replications, {"batch": True}),
+    ],
 )
 def test_a_users_statistic_gets_the_same_draws_on_every_path(function, settings):
     mine = cm.statistic(tail="left", **settings)(function)()
@@ -131,6 +140,11 @@ def test_a_study_judges_it_at_any_level(tmp_path, options):
         (cm.KPSS(), processes.ARMA(ar=0.7, burn_in=50), processes.RandomWalk(), 100),
         (cm.Hadri(), processes.Panel(units=20, rho=0.5, burn_in=50), processes.Panel(units=20), 50),
         (cm.ImPesaranShin(), *(processes.Panel(units=8, rho=r, loading=2) for r in (1, 0.7)), 50),
+        (
+            cm.CrossDependence(),
+            *(processes.Panel(units=10, rho=0.6, loading=f) for f in (0, 1)),
+            50,
+        ),
         (
             cm.Pedroni(),
             processes.RandomWalk(dimension=20, drift=1),

@@ -29,6 +29,8 @@ CASES = [
     (cm.LeeStrazicich(model="both", lags=0), WALK, SHIFTED, 'dating="least_squares"'),
     (cm.Johansen(), WALKS.with_options(drift=1), WALKS, 'no drift.*trend="rc"'),
     (cm.Johansen(trend="rc"), WALKS, WALKS.with_options(drift=0.5), 'a drift. Use trend="c"'),
+    (cm.Granger(), processes.ARMA(ar=0.5, dimension=2), WALKS, "roots near one.*toda_yamamoto"),
+    (cm.Causality(), WALKS, processes.ARIMA(ma=-0.8, dimension=2), "moving average"),
     (cm.Hadri(), NOISES, NOISES.with_options(rho=0.5), "serial correlation. Use the bootstrap"),
     (cm.Hadri(), NOISES, NOISES.with_options(loading=1), "dependence across units. Use the boot"),
     (cm.Pedroni(), PAIRS, PAIRS.with_options(drift=1), "a drift. Use the bootstrap"),
@@ -47,6 +49,29 @@ def test_it_is_rare_under_the_null_and_usual_where_the_size_fails(method, null, 
     assert usual.estimate >= 0.8
     notes = [misfit(method, cm.sample(distorting, length=100, seed=seed)) for seed in range(3)]
     assert any(re.search(words, note) for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("method", "null", "distorting"),
+    [
+        (cm.ADF(), WALK, WALK.with_options(volatility={"kind": "break", "at": 0.8, "ratio": 3})),
+        (cm.ADF(trend="ct"), WALK, processes.ARIMA(ma=-0.8)),
+        (cm.FourierADF(), WALK, WALK.with_options(volatility=FALLS)),
+        (cm.BaiPerron(max_breaks=2), NOISE, processes.ARMA(ar=0.6)),
+    ],
+    ids=repr,
+)
+def test_fifty_values_are_enough(method, null, distorting):
+    rare, usual = (Examined(method, "", 0, p, 50, 1).notes(400) for p in (null, distorting))
+    assert rare.estimate <= 0.1
+    assert usual.estimate >= 0.8
+
+
+def test_a_short_sample_is_noted_where_the_law_is_a_limit():
+    y = cm.sample(processes.VECM(alpha=[-0.5, 0], beta=[1, -1]), length=200)
+    method = cm.VECMRestriction(rank=1, beta="1 -1")
+    assert re.search("too few periods.*Use the bootstrap", misfit(method, y[:30]))
+    assert "too few" not in misfit(method, y) + misfit(method, y[:30], inference="bootstrap")
 
 
 def test_the_symptoms_equal_their_twin():

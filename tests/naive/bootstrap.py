@@ -60,11 +60,17 @@ def dickey_fuller_t(y):
     return slopes[0] / np.sqrt(ssr / (len(x) - 2) * np.linalg.inv(x.T @ x)[0, 0])
 
 
+def variance_break(e, date):
+    regimes = np.split(e**2, [date])
+    ratio = len(e) * np.log(np.mean(e**2)) - sum(len(r) * np.log(r.mean()) for r in regimes)
+    return 2 * ratio / max(np.concatenate([r / r.mean() for r in regimes]).var(), 2)
+
+
 def symptoms(y, lags):
     """Of one series with a unit root, for a test with a constant and no lags of its own."""
     w = np.diff(y) - np.diff(y).mean()
     root = w[1:] @ w[:-1] / (w @ w)
-    e = w[1:] - root * w[:-1]
+    e = np.append(w[0] * np.sqrt(1 - root**2), w[1:] - root * w[:-1])
     sizes = np.abs(e) / np.abs(e).mean() - 1
     recent = np.convolve(sizes, [0, 1, 1, 1, 1])[: len(sizes)]
     past = [np.append(np.zeros(j), w[:-j]) for j in range(1, lags + 1)]
@@ -75,7 +81,9 @@ def symptoms(y, lags):
         "drift": len(w) * (np.diff(y).mean() * (1 - root)) ** 2 / np.mean(e**2),
         "autocorrelation": root,
         "all_lags": (short @ short / (long @ long) - 1) * (len(w) - 2 - lags),
-        "variance": np.abs(sizes.cumsum()).max() / np.linalg.norm(sizes),
+        "variance": max(
+            variance_break(e, k) for k in range(len(e) // 10, len(e) - len(e) // 10 + 1)
+        ),
         "clustering": sizes @ recent / (sizes @ sizes) * np.sqrt(len(sizes) / 4),
         "kurtosis": np.mean(e**4) / np.mean(e**2) ** 2,
     }

@@ -73,7 +73,10 @@ def test_the_default_studies(cli, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in reproductions() if name not in DEFAULT])
+@pytest.mark.parametrize(
+    "name",
+    [name for name, study in reproductions().items() if name not in DEFAULT and not study.is_audit],
+)
 def test_every_other_study_runs_small(cli, tmp_path, name):
     assert cli("reproduce", name, "-o", tmp_path, "--replications", 200)[0] == 0
     assert pd.read_csv(tmp_path / f"{name}.csv")["estimate"].notna().all()

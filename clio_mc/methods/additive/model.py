@@ -13,7 +13,7 @@ from clio_mc.core.options import Label, OneOrMore, Rows
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.engine.single import evaluate
 from clio_mc.inference.bootstraps import bootstrap_nulls
-from clio_mc.inference.checks import NO_DRIFT
+from clio_mc.inference.checks import NO_DRIFT, too_short_for
 from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.inference.nulls import Null
 from clio_mc.methods.additive.terms import (
@@ -32,7 +32,7 @@ from clio_mc.methods.systems.johansen import Johansen, null_walks
 from clio_mc.methods.systems.labels import RANK_LABELS
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.vecm.equations import echelon, matrix_option, null_space
-from clio_mc.methods.vecm.estimates import VECM
+from clio_mc.methods.vecm.estimates import VECM, as_estimated
 from clio_mc.methods.vecm.model import Restricted
 from clio_mc.methods.vecm.restrictions import resolve
 from clio_mc.results.axes import panels, period_axis
@@ -169,15 +169,18 @@ class AdditiveVECM(Restricted, VECM):
         others = about.regressors or (lambda values: values[:, :0])
 
         def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
-            values = evaluate(self.plan(layout), data.values)[0]
-            corrected = self.corrected(data, values)
-            if not self.rank_tests:
-                return self._restricted_nulls(corrected, values, scheme)
-            return bootstrap_nulls(plain.hypothesis(layout), self.plan(layout), corrected, scheme)
+            plan = self.plan(layout)
+            corrected = self.corrected(data, evaluate(plan, data.values)[0])
+            restricted = null._replace(fitters=lambda _values: [as_estimated(self, layout)])
+            model = plain.hypothesis(layout) if self.rank_tests else restricted
+            return bootstrap_nulls(model, plan, corrected, scheme)
 
+        watched = [NO_DRIFT] * (self.trend == "c")
+        if not self.rank_tests:
+            watched = [too_short_for(about.size * self.order)]
         return null._replace(
             assumptions=about._replace(
-                checks=[*about.checks, *[NO_DRIFT] * (self.trend == "c" and self.rank_tests)],
+                checks=[*about.checks, *watched],
                 regressors=lambda values: np.hstack([others(values), steps]),
             ),
             fitters=None,

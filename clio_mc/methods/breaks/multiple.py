@@ -106,23 +106,31 @@ class Partitions:
         errors = stationarity(Layout.unlabelled(self.length, 1), Allowance(min(self.terms, 1)))
         plan = self.plan()
 
-        def found(values: Floats) -> tuple[Held, Floats]:
-            results = evaluate(plan, values)[0]
-            return Held(values[:, 1:].T, results["partitions"].astype(np.int64)), self.criteria(
-                results["ssr"]
-            )["bic"]
+        def found(values: Floats) -> Held:
+            dates = evaluate(plan, values)[0]["partitions"]
+            return Held(values[:, 1:].T, dates.astype(np.int64))
+
+        def by_model(values: Floats, held: Held) -> tuple[Floats, dict[str, Floats]]:
+            """The residuals with 0, 1, ... breaks, as (time, model), and the criteria beside AR(1) errors.
+
+            A break that is left in passes for serial correlation, and a false one hides it.
+            """
+            dates = [held.dates[m - 1, :m].tolist() for m in range(self.most + 1)]
+            e = np.column_stack([self.residuals(values, some) for some in dates])
+            ssr, products = (e * e).sum(axis=0), (e[1:] * e[:-1]).sum(axis=0)
+            return e, self.criteria(ssr - np.maximum(products, 0) ** 2 / ssr)
 
         def nulls(values: Floats | None) -> Sequence[Null]:
-            held = self._typical() if values is None else found(values)[0]
+            held = self._typical() if values is None else found(values)
             process, words = errors.simulated()
             words += ", given the regressors" * (self.regressors > 0)
             return [Null(process, self.plan(held), self.length, words)]
 
         def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
-            values = data.values
-            held = found(values)[0]
-            by_model = [held.dates[m - 1, :m].tolist() for m in range(self.most)]
-            residuals = np.column_stack([self.residuals(values, dates) for dates in by_model])
+            """Breaks that the strict criterion finds are left out of every null's errors, for power."""
+            held = found(data.values)
+            e, criteria = by_model(data.values, held)
+            residuals = e[:, np.maximum(np.arange(self.most), criteria["lwz"].argmin())]
             layout = Layout.unlabelled(*residuals.shape)
             fitters = stationarity(layout, Allowance(min(self.terms, 1)), unit=1).fitters
             assert fitters
@@ -131,10 +139,8 @@ class Partitions:
             return [Null(resampled(fitted, scheme), self.plan(held), self.length, words)]
 
         def examined(values: Floats) -> Floats:
-            """A break that was left in would pass for serial correlation."""
-            held, bic = found(values)
-            breaks = int(bic.argmin())
-            return self.residuals(values, held.dates[breaks - 1, :breaks].tolist())[:, None]
+            e, criteria = by_model(values, found(values))
+            return e[:, [criteria["bic"].argmin()]]
 
         assert errors.assumptions
         watched = checks.ANY_PERSISTENCE, checks.VARIANCE

@@ -11,11 +11,9 @@ from clio_mc.core.laws import NORMAL, StandardLaw, chi_square, fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Count, Positive
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.engine.single import evaluate
-from clio_mc.inference.bootstraps import bootstrap_nulls
-from clio_mc.inference.checks import VARIANCE
+from clio_mc.inference.checks import OWN_MOVING_AVERAGE, VARIANCE
 from clio_mc.inference.hypotheses import Allowance, Hypothesis, unit_roots
-from clio_mc.inference.nulls import Null
+from clio_mc.inference.resampling import Fitter
 from clio_mc.methods.cointegration.static import dynamic_trend, polynomial_terms, regression_cost
 from clio_mc.methods.smoothing import schwert_lags
 from clio_mc.methods.systems.direction import Directed
@@ -118,9 +116,12 @@ class Causality(Directed):
 
     def _null(self, layout: Layout) -> Hypothesis:
         null = unit_roots(layout, Allowance(2, lags=0)).watching(VARIANCE)
+        null = null.beside(self._groups(layout)[1], OWN_MOVING_AVERAGE)
         if self.form != "differences":
             null = null._replace(simulated=lambda: self._lagged_copies(layout))
-        return null._replace(schemes=("residual", "wild"), fitters=None, bootstrap=self._bootstrap)
+        return null._replace(
+            schemes=("residual", "wild"), fitters=lambda _values: self._fitters(layout)
+        )
 
     def _lagged_copies(self, layout: Layout) -> tuple[Process, str]:
         (causing, caused), matrix = self._groups(layout), np.eye(layout.dimension)
@@ -128,10 +129,12 @@ class Causality(Directed):
         words = "Gaussian random walks, with each causing variable the lagged caused one plus noise"
         return VAR(coefficients=matrix[None].tolist()), words
 
-    def _bootstrap(self, data: Data, scheme: str) -> Sequence[Null]:
-        """The VAR has the longer of the two lags that the test took on these data."""
-        layout, found = data.layout, evaluate(self.plan(data.layout), data.values)[0]
-        order = max(found["own_lags"], found["causing_lags"]) + (self.form != "levels")
+    def _fitters(self, layout: Layout) -> Sequence[Fitter]:
+        """The VAR has the longest lags that the test may take, as far as the sample allows."""
+        own, causing = self._lags(layout, POLYNOMIAL_TERMS[self.trend] + 1)
+        affordable = max(layout.length // 2 // (layout.dimension + 1), 1)
+        fewest, most = max(own.fewest, causing.fewest), max(own.most, causing.most)
+        order = max(fewest, min(most, affordable)) + (self.form != "levels")
         trend, ranks = {
             "levels": (self.trend, (None, None)),
             "differences": (dynamic_trend(self.trend), (0, 0)),
@@ -140,7 +143,8 @@ class Causality(Directed):
         require_rows(layout, "the bootstrap", layout.dimension, order, POLYNOMIAL_TERMS[trend])
         design = autoregression(layout.length, trend, order - 1, range(layout.dimension))
         null = self._without_causality(layout, design, ranks)
-        return bootstrap_nulls(null, self.plan(layout), data, scheme)
+        assert null.fitters
+        return null.fitters(None)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         report = {"fpe_falls": values["fpe_with"] < values["fpe_without"]}

@@ -9,9 +9,9 @@ from clio_kernels.systems import fmvar
 from clio_mc.core.laws import chi_square, fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.plan import Output, Plan, count
-from clio_mc.inference.checks import DRIFT
 from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.methods.smoothing import smoothing, smoothing_cost
+from clio_mc.methods.systems.direction import with_unit_roots_noted
 from clio_mc.methods.systems.fmvar import LevelsVAR
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression, autoregression_cost
 from clio_mc.results.labels import Axis, Labels, about
@@ -71,8 +71,8 @@ class CausalityTable(LevelsVAR):
             for j in everything
         ]
         design = autoregression(layout.length, self.trend, self.order - 1, everything)
-        watched = [DRIFT] * (self.trend in ("n", "c"))
-        return restricted_system(layout, design, nulls, "without the block tested", watched)
+        null = restricted_system(layout, design, nulls, "without the block tested")
+        return with_unit_roots_noted(null.ignoring_overdifferencing(), everything, self.trend)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         if "f_ols_pvalue" not in values:

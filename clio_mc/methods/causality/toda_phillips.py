@@ -10,6 +10,7 @@ from clio_mc.core.laws import chi_square
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, Share
 from clio_mc.core.plan import Arrays, Output, Plan, count
+from clio_mc.inference.checks import too_short_for
 from clio_mc.inference.hypotheses import Hypothesis
 from clio_mc.methods.systems.direction import Directed
 from clio_mc.methods.systems.johansen import trace_critical_values
@@ -76,7 +77,8 @@ class TodaPhillips(Directed, CointegratedVAR):
         return Plan(bound, outputs, cost)
 
     def _null(self, layout: Layout) -> Hypothesis:
-        return self._without_causality(layout, self._design(layout))
+        null = self._without_causality(layout, self._design(layout))
+        return null.also_watching(too_short_for(len(self.endogenous(layout)) * self.order))
 
     def _modelled(self, layout: Layout) -> list[int]:
         named = layout.variables(self.causing) + layout.variables(self.caused)

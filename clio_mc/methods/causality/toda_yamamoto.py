@@ -60,7 +60,7 @@ class TodaYamamoto(Directed, VARMethod):
     def _null(self, layout: Layout) -> hypotheses.Hypothesis:
         """The extra lags are zero under the model, so the VAR resampled has none."""
         design = autoregression(layout.length, self.trend, self.order - 1, range(layout.dimension))
-        return self._without_causality(layout, design)
+        return self._without_causality(layout, design).ignoring_overdifferencing()
 
     def _labels(self, result: Result) -> Labels:
         return WALD_LABELS

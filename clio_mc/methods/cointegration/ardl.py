@@ -35,12 +35,6 @@ _PARTS = ("pvalue", "critical_values")
 _TOO_LOW = checks.TOO_LOW_ORDER._replace(
     cause="serial correlation in the residuals", advice="Raise the orders, or max_order."
 )
-_MOVING_AVERAGE = checks.Check(
-    "a negative moving average in the first variable's differences",
-    checks.MOVING_AVERAGE.fires,
-    (),
-    "Unless a relationship explains that, the tests reject too often. Give higher orders.",
-)
 
 
 class ARDLBounds(DistributedLag):
@@ -107,11 +101,12 @@ class ARDLBounds(DistributedLag):
             return np.cumsum(self._regression(Data(values, layout), orders)["residuals"])[:, None]
 
         length, y = layout.length, self._variables(layout)[0]
-        own = Assumptions(length, (y,), 1, 1, 0, [_MOVING_AVERAGE])
-        residual = Assumptions(length, (0,), 1, 1, 0, [_TOO_LOW, checks.VARIANCE], others=(own,))
+        watched = _TOO_LOW, checks.VARIANCE
+        residual = Assumptions(length, (0,), 1, 1, 0, watched, examined=cumulated_residuals)
         return Hypothesis(
             lambda: self._process(layout, self.bound),
-            residual._replace(examined=cumulated_residuals),
+            # A short regression fits its few large shocks, which hides them from the residuals.
+            residual.beside([y], checks.OWN_MOVING_AVERAGE, checks.VARIANCE),
             ("residual", "wild"),
             lambda _values: [self._fitter(layout)],
             nulls=lambda values: [self._bound_null(layout, values, self.bound)],
@@ -133,7 +128,7 @@ class ARDLBounds(DistributedLag):
         (marginal,) = system.fitters(None)
         return Fitter(
             ardl_under_null.bind(equation, first, Callee(marginal.kernel), order),
-            Shape(first, layout.dimension, first),
+            Shape(first, layout.dimension, first, variables[0] + 1),
             marginal.cost + self.plan(layout).cost,
             "the equation without its levels, with a VAR for the regressors",
             "under the null",

@@ -1,6 +1,7 @@
 """Misspecification tests for a VAR or a VECM."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from clio_kernels.diagnostics import var as kernels
@@ -9,8 +10,10 @@ from clio_mc.core.laws import StandardLaw, chi_square, fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Count, Positive
 from clio_mc.core.plan import Output, Plan, count
+from clio_mc.inference.bootstraps import bootstrap_nulls
 from clio_mc.inference.checks import VARIANCE
 from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
+from clio_mc.inference.nulls import Null
 from clio_mc.methods.systems.model import CointegratedVAR
 from clio_mc.methods.terms import autoregression_cost
 from clio_mc.results.labels import Axis, Labels, about
@@ -101,11 +104,15 @@ class VARDiagnostics(CointegratedVAR):
         """Resampling keeps the residuals' law, and a random sign their size, so neither can
         stand for a null about that.
         """
-        if self.test == "doornik_hansen":
-            return super()._null(layout)
         columns = self.endogenous(layout)
         model = Block(columns, columns, len(columns) if self.rank is None else self.rank)
         null = restricted_system(layout, self._design(layout), [[model]], "on these data")
+
+        def gaussian(data: Data, scheme: str) -> Sequence[Null]:
+            return bootstrap_nulls(null, self.plan(layout), data, scheme)
+
+        if self.test == "doornik_hansen":
+            return null.watching()._replace(schemes=("gaussian",), fitters=None, bootstrap=gaussian)
         if self.test.startswith("arch"):
             return null.watching()._replace(schemes=("residual",))
         return null.watching(VARIANCE)

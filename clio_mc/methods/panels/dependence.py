@@ -14,10 +14,11 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.formulas.plans import formula_plan
-from clio_mc.inference.checks import VARIANCE, Check, Signs
+from clio_mc.inference.bootstraps import bootstrap_nulls
+from clio_mc.inference.checks import VARIANCE, Check, Signs, is_near_one
 from clio_mc.inference.hypotheses import Hypothesis, stationarity
 from clio_mc.inference.nulls import Null
-from clio_mc.inference.resampling import resampled
+from clio_mc.inference.resampling import Fitter
 from clio_mc.methods.formula import statistic
 from clio_mc.methods.panels.spans import Spans
 from clio_mc.methods.panels.units import UnitByUnit, ragged_plan
@@ -60,14 +61,10 @@ def _cd(y: Any, present: Any, weights: Any, trend: str, lags: int) -> Any:
     return (weights * _correlations(e, present)).sum() / np.sqrt((weights > 0).sum())
 
 
-def _is_near_one(signs: Signs) -> Any:
-    return signs.autocorrelation > 1 - 2 / math.sqrt(signs.length)
-
-
 def _is_serial(signs: Signs) -> Any:
     """A common autocorrelation ρ multiplies the variance of CD by (1 + ρ²) / (1 - ρ²)."""
     bar = max(0.25, 2.5 / math.sqrt(signs.units * signs.length))
-    return (abs(signs.autocorrelation) > bar) & np.logical_not(_is_near_one(signs))
+    return (abs(signs.autocorrelation) > bar) & np.logical_not(is_near_one(signs))
 
 
 _CHECKS = (
@@ -78,7 +75,7 @@ _CHECKS = (
     ),
     Check(
         "roots near one, with which independent series look correlated",
-        _is_near_one,
+        is_near_one,
         (),
         "Set lags, or test the differences: the bootstrap does not mend this.",
     ),
@@ -148,18 +145,24 @@ class CrossDependence(UnitByUnit):
         null = stationarity(layout, self._allowance, unit=1)
         process, words = null.simulated()
 
-        def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
+        def fitters(values: Floats | None) -> list[Fitter]:
             assert null.fitters
-            fitted = null.fitters(data.values)[0].fit(data.values)
+            (fitter,) = null.fitters(values)
+            return [
+                fitter.apart(layout.dimension)._replace(words="each unit by itself, AR({order})")
+            ]
+
+        def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
+            """Its samples have no missing value, so those of a ragged panel take the kernel too."""
             plan = ragged_plan(self, self._spans(layout, data.values))
-            about = f"the {scheme} bootstrap of each unit by itself, AR({len(fitted.ar)})"
-            return [Null(resampled(fitted, scheme, apart=True), plan, layout.length, about)]
+            return bootstrap_nulls(null._replace(fitters=fitters), plan, data, scheme)
 
         assert null.assumptions
         return null._replace(
             assumptions=null.assumptions._replace(checks=_CHECKS, examined=self._shocks),
             nulls=functools.partial(self._nulls_in_place, layout, process=process, words=words),
             limits=lambda: {"statistic": [NORMAL]},
+            fitters=fitters,
             bootstrap=bootstrap,
         )
 

@@ -46,7 +46,7 @@ class _Explosive(Windows):
         return allows._replace(lags=allows.lags or None)
 
     def _null(self, layout: Layout) -> Hypothesis:
-        return super()._null(layout).also_watching(CLUSTERING)
+        return super()._null(layout).ignoring_overdifferencing().also_watching(CLUSTERING)
 
     def _shortest(self, length: int) -> int:
         if isinstance(self.min_window, int):

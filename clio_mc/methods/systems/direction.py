@@ -7,9 +7,10 @@ from clio_kernels.linalg.autoregression import Design
 from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.options import Label, OneOrMore
-from clio_mc.inference.checks import Check
+from clio_mc.inference.checks import DRIFT, UNIT_ROOTS
 from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.methods.base import Method
+from clio_mc.methods.terms import POLYNOMIAL_TERMS
 
 
 class Directed(Method):
@@ -40,7 +41,6 @@ class Directed(Method):
         layout: Layout,
         design: Design,
         ranks: tuple[int | None, int | None] = (None, None),
-        watched: Sequence[Check] = (),
     ) -> Hypothesis:
         """The VAR in `design`, with no causing variable in a caused equation.
 
@@ -52,8 +52,17 @@ class Directed(Method):
             Block(caused, [i for i in everything if i not in causing], ranks[0]),
             Block([i for i in everything if i not in caused], everything, ranks[1]),
         ]
-        return restricted_system(layout, design, [blocks], "without causality", watched)
+        return restricted_system(layout, design, [blocks], "without causality")
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         groups = zip(("causing", "caused"), self._groups(data.layout), strict=True)
         return {key: [data.layout.names[i] for i in group] for key, group in groups}
+
+
+def with_unit_roots_noted(null: Hypothesis, causing: Sequence[int], trend: str) -> Hypothesis:
+    """Least squares gives an F law only if the causing variables are stationary, or are cointegrated
+    enough (Toda and Phillips 1993).
+    """
+    terms = POLYNOMIAL_TERMS[trend]
+    null = null.also_watching(*[DRIFT] * (terms < 2))
+    return null.beside(causing, UNIT_ROOTS, terms=terms, stationary=True)

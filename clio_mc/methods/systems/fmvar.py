@@ -145,7 +145,7 @@ class FMVAR(LevelsVAR):
             plan = self.with_options(targets=targets.tolist()).plan(layout)
             return bootstrap_nulls(free, plan, data, scheme)
 
-        return free._replace(bootstrap=bootstrap)
+        return free.ignoring_overdifferencing()._replace(fitters=None, bootstrap=bootstrap)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         names = data.layout.names

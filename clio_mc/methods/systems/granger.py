@@ -10,7 +10,7 @@ from clio_mc.core.laws import fisher_f
 from clio_mc.core.layout import Data, Layout
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.inference import checks, hypotheses
-from clio_mc.methods.systems.direction import Directed
+from clio_mc.methods.systems.direction import Directed, with_unit_roots_noted
 from clio_mc.methods.systems.fmvar import WALD_LABELS, LevelsVAR, wald_outputs
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, autoregression
 from clio_mc.results.labels import Labels, about
@@ -58,8 +58,10 @@ class Granger(Directed, LevelsVAR):
 
     def _null(self, layout: Layout) -> hypotheses.Hypothesis:
         design = autoregression(layout.length, self.trend, self.order - 1, range(layout.dimension))
-        watched = [checks.DRIFT] * (self.trend in ("n", "c") and self.estimator == "ols")
-        return self._without_causality(layout, design, watched=watched)
+        null = self._without_causality(layout, design).ignoring_overdifferencing()
+        if self.estimator == "fm":
+            return null.also_watching(checks.too_short_for(layout.dimension * self.order // 2))
+        return with_unit_roots_noted(null, self._groups(layout)[0], self.trend)
 
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         report = super()._report(data, values)

@@ -31,7 +31,7 @@ from clio_mc.methods.additive.terms import (
 from clio_mc.methods.systems.order import Order, VARMethod
 from clio_mc.methods.terms import SystemTrend, autoregression_cost
 from clio_mc.methods.trends.breaks import break_report, first_after
-from clio_mc.methods.vecm.estimates import VECMRestriction
+from clio_mc.methods.vecm.estimates import VECMRestriction, as_estimated
 from clio_mc.methods.vecm.fitted import Fitted
 
 
@@ -138,8 +138,11 @@ class SystemConvergence(VARMethod):
         values, status = evaluate(method.plan(layout), data.values)
         if status != Status.OK:
             raise InputError("the model to resample did not converge. Try a lower order.")
-        fitted = Fitted(method, method.corrected(data, values), values)
-        model = fitted.for_resampling()
+        corrected = method.corrected(data, values)
+        fitted, model = (
+            Fitted(method, corrected, values),
+            as_estimated(method, layout).fit(corrected.values),
+        )
         growth = fitted.dynamics.long_run_impact() @ fitted.deterministic[:, 0]
         drift = growth - sum(gamma @ growth for gamma in fitted.dynamics.short_run())
         model = replace(

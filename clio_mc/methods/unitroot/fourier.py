@@ -12,7 +12,7 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import OneOrMore
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.formulas.plans import formula_plan
-from clio_mc.inference.checks import Check
+from clio_mc.inference.checks import Check, correlated
 from clio_mc.inference.hypotheses import Hypothesis, stationarity
 from clio_mc.inference.nulls import Null
 from clio_mc.inference.resampling import Fitter
@@ -27,10 +27,9 @@ from clio_mc.results.axes import period_axis
 from clio_mc.results.labels import PERIOD, Labels, about
 from clio_mc.results.result import Result
 
+_CLEAR_WAVE = 11  # Of χ²(2) variates, one in 250 is larger.
 # It lengthens the lag window, which then weighs the frequencies that the wave has taken out.
-_ALTERNATION = Check(
-    "negative serial correlation", lambda s: s.autocorrelation < -max(0.2, 2.5 / s.length**0.5)
-)
+_ALTERNATION = Check("negative serial correlation", lambda s: correlated(s, -0.2, 2.0))
 
 
 @statistic
@@ -149,11 +148,15 @@ class FourierADF(_Fourier, Augmented):
 
     def _null(self, layout: Layout) -> Hypothesis:
         def best_wave(values: Floats) -> Floats:
-            """The one that explains most of the differences."""
+            """The one that explains most of the differences, unless noise could: taking that out
+            would leave a negative correlation.
+            """
             waves, steps = self._waves(layout), np.diff(values[:, 0])
             pairs = np.split(np.diff(waves, axis=0, prepend=0), len(self.frequency), axis=1)
             fits = [np.linalg.qr(pair[1:] - pair[1:].mean(axis=0))[0].T @ steps for pair in pairs]
-            return pairs[int(np.argmax([fit @ fit for fit in fits]))]
+            explained = [fit @ fit for fit in fits]
+            is_clear = max(explained) > _CLEAR_WAVE * steps.var()
+            return pairs[int(np.argmax(explained))][:, : 2 * is_clear]
 
         null = super()._null(layout)
         assert null.assumptions

@@ -29,12 +29,14 @@ from clio_mc.results.result import Result
 
 _NEGATIVE = checks.NEGATIVE._replace(
     cause="negative serial correlation in the seasonal differences",
-    fires=lambda s: s.autocorrelation < -max(0.25, 2.5 / s.length**0.5),
+    fires=lambda s: checks.correlated(s, -0.23, 1.8),
 )
 _SEASONAL_MA = checks.MOVING_AVERAGE._replace(
     cause="a negative moving average from year to year",
-    # The seasons are pooled, so ask as much as of one series of the whole length.
-    fires=lambda s: checks.MOVING_AVERAGE.fires(s._replace(length=s.length * s.units)),
+    # The seasons are pooled, so ask as much as of one series of the whole length, less some bias.
+    fires=lambda s: checks.MOVING_AVERAGE.fires(
+        s._replace(length=s.length * s.units, autocorrelation=s.autocorrelation + 0.6 / s.length)
+    ),
 )
 
 
@@ -139,7 +141,7 @@ class HEGY(Augmented):
         most, walk = lags["lags"], ARMA(ar=(0.0,) * (seasons - 1) + (1.0,))
         fitter = Fitter(
             seasonal_sieve.bind(terms, most, self._rule, checks.drift_bar(1, layout.length)),
-            Shape(seasons + most, 1, seasons),
+            Shape(seasons + most, 1, seasons, 0),
             2 * self.plan(layout).cost,
             f"unit roots at all {seasons} frequencies, with lagged seasonal differences",
         )
@@ -167,7 +169,7 @@ class HEGY(Augmented):
             x = np.column_stack([ops.lags(u, seasons)[lags:], terms.T[lags:], ops.lags(d, lags)])
             return np.cumsum(d[lags:] - x @ np.linalg.lstsq(x, d[lags:])[0])[:, None]
 
-        watched = [checks.VARIANCE, *[checks.DRIFT] * (self.trend != "ct")]
+        watched = [checks.VARIANCE, *[checks.CLEAR_DRIFT] * (self.trend != "ct")]
         if isinstance(self.lags, int):
             other = Assumptions(
                 length, (0,), 1, 1, 0, [checks.TOO_FEW_LAGS], examined=summed_residuals

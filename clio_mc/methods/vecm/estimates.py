@@ -1,12 +1,15 @@
 """The vector error-correction model, and likelihood-ratio tests of restrictions on it."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
+from clio_kernels.bootstrap.calls import Callee
+from clio_kernels.bootstrap.model import Shape
+from clio_kernels.bootstrap.vecm import estimated_vecm
 from clio_kernels.vecm.estimates import vecm
 from clio_mc.core.errors import InputError
 from clio_mc.core.laws import chi_square
@@ -14,12 +17,11 @@ from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.core.options import Count, OneOrMore, Share
 from clio_mc.core.plan import Output, Plan, count
 from clio_mc.core.showing import Coerced
-from clio_mc.engine.single import evaluate
-from clio_mc.inference.bootstraps import chosen_scheme, with_fixed
-from clio_mc.inference.checks import STRONG_DYNAMICS
+from clio_mc.inference.bootstraps import chosen_scheme
+from clio_mc.inference.checks import STRONG_DYNAMICS, too_short_for
 from clio_mc.inference.hypotheses import Block, Hypothesis, restricted_system
 from clio_mc.inference.nulls import Null
-from clio_mc.inference.resampling import resampled
+from clio_mc.inference.resampling import Fitter, resampled
 from clio_mc.methods.base import Request
 from clio_mc.methods.vecm.bands import Interval, response_bands
 from clio_mc.methods.vecm.dynamics import DEFAULT_HORIZON, Dynamics, Shocks, derived
@@ -97,15 +99,6 @@ class VECM(KnownRank):
         model = [[Block(columns, columns)]]
         return restricted_system(layout, self._design(layout), model, "", [STRONG_DYNAMICS])
 
-    def _restricted_nulls(self, data: Data, values: dict[str, Any], scheme: str) -> list[Null]:
-        """From the restricted estimates (Cavaliere, Nielsen and Rahbek 2015)."""
-        layout, model = data.layout, Fitted(self, data, values).for_resampling()
-        plan = self.with_options(horizon=None).plan(layout)
-        process = resampled(with_fixed(model, data.values, self.endogenous(layout)), scheme)
-        words = f"the {scheme} bootstrap of the restricted model"
-        caveat = model.explosion("under the restrictions")
-        return [Null(process, plan, layout.length, words, caveat=caveat)]
-
     def _report(self, data: Data, values: dict[str, Any]) -> dict[str, Any]:
         fitted = Fitted(self, data, values)
         unplanned = self._paths() if self.horizon is None else {}
@@ -121,9 +114,9 @@ class VECM(KnownRank):
             return result
         scheme = chosen_scheme(self.name, ("residual", "wild"), request.bootstrap)
         (values, layout), estimate = result.sample, result.impulse_responses
-        model = Fitted(self, result.sample, dict(result)).for_resampling()
+        model = as_estimated(self, layout).fit(values)
         draws = Null(
-            resampled(with_fixed(model, values, self.endogenous(layout)), scheme),
+            resampled(model, scheme),
             self.with_options(horizon=len(estimate) - 1).plan(layout),
             layout.length,
             f"the {scheme} bootstrap of the fitted model",
@@ -204,10 +197,9 @@ class VECMRestriction(Restricted, VECM):
         return super()._plan(layout, fixed)
 
     def _null(self, layout: Layout) -> Hypothesis:
-        def bootstrap(data: Data, scheme: str) -> Sequence[Null]:
-            return self._restricted_nulls(data, evaluate(self.plan(layout), data.values)[0], scheme)
-
-        return self._free_system(layout)._replace(fitters=None, bootstrap=bootstrap)
+        short = too_short_for(len(self.endogenous(layout)) * self.order)
+        null = self._free_system(layout).also_watching(short)
+        return null._replace(fitters=lambda _values: [as_estimated(self, layout)])
 
     def _tests(self, df: int) -> list[Output]:
         test = Output("statistic", tail="right", law=chi_square(df)) if df else Output("statistic")
@@ -225,3 +217,17 @@ class VECMRestriction(Restricted, VECM):
             "statistic": about("likelihood ratio"),
             "identified": about("whether the restrictions tell the vectors apart"),
         }
+
+
+def as_estimated(method: VECM, layout: Layout) -> Fitter:
+    """The model as estimated, under its restrictions, for resampling."""
+    restrictions = method.resolved_restrictions(layout)
+    model = method.kernel_model(layout, restrictions)
+    bare = restrictions.reporting._replace(tested=False, precision=False)
+    return Fitter(
+        estimated_vecm.bind(Callee(vecm.bind(model, bare)), model.design, model.scale, method.rank),
+        Shape(method.order, layout.dimension, method.order, 0),
+        2 * method.plan(layout).cost,
+        "the restricted model",
+        "under the restrictions",
+    )

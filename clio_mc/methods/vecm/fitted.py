@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from clio_mc.core.layout import Data, Floats, Layout
-from clio_mc.inference import resampling
 from clio_mc.methods.terms import POLYNOMIAL_TERMS, dummies, polynomial
 from clio_mc.methods.vecm.dynamics import Dynamics
 from clio_mc.methods.vecm.model import KnownRank
@@ -82,14 +81,6 @@ class Fitted:
             path[t + method.order] += coefficients @ path[t : t + method.order].ravel()
         variances = (dynamics.responses(ahead, "cholesky")[:ahead] ** 2).sum(axis=2).cumsum(axis=0)
         return {"forecasts": path[method.order :], "forecasts_se": np.sqrt(variances)}
-
-    def for_resampling(self) -> resampling.Fitted:
-        order, coefficients = self._method.order, self.dynamics.autoregression()
-        past = sum(
-            self.y[order - lag : -lag] @ matrix.T for lag, matrix in enumerate(coefficients, 1)
-        )
-        forcing = self.y[order:] - past - self.residuals
-        return resampling.Fitted(np.array(coefficients), self.y[:order], forcing, self.residuals)
 
     def process(self) -> VECM:
         """It starts after the first `order` values, with no impulses and with exog at its mean."""

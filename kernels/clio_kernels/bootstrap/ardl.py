@@ -1,15 +1,17 @@
 """The model that the ARDL bootstrap resamples (McNown, Sam and Goh 2018): y's equation without its
 levels, given x, which has a VAR of its own. Putting that VAR in for Δx[t] makes one system of both.
+
+y's own error is drawn apart from x's shocks. Drawn with them under one sign, their products would
+never vary, and the levels of a stationary x would seem better known than they are.
 """
 
 import math
 
 from clio_kernels.bootstrap.calls import call, wire
-from clio_kernels.bootstrap.model import Shape, model_in
-from clio_kernels.bootstrap.regression import factor_of
+from clio_kernels.bootstrap.model import Shape, model_in, model_size
 from clio_kernels.cointegration.ardl import Equation, ardl_columns
 from clio_kernels.compiler import kernel
-from clio_kernels.lanes import Integers, Matrix, Vector, Workspace, where
+from clio_kernels.lanes import Integers, Matrix, Vector, Workspace, broadcast, where
 from clio_kernels.linalg.cholesky import solve_upper
 from clio_kernels.linalg.products import add_multiple, short_dot, subtract_fit
 from clio_kernels.linalg.subsets import best_subset
@@ -27,18 +29,19 @@ def ardl_under_null(
 ) -> None:
     """`first` is the highest order. `fit_regressors` calls `restricted_var` on x, at `order`."""
     (size, length), variables, starts = series.shape, equation.variables, equation.candidates.starts
-    z, fitted = work.empty((size, length)), work.empty(size * (order * size + 2 * length - order))
+    shape, y = Shape(order, size, order, 0), variables[0]
+    z, fitted = work.empty((size, length)), work.empty(model_size(shape, size, length))
     z[:] = series
     for i in range(len(variables) if equation.case > 1 else 0):
         for t in range(length):
             z[variables[i], t] -= series[variables[i], 0]
     call(wire(fit_regressors, z, fitted, work), work)
-    marginal = model_in(fitted, Shape(order, size, order), size, length)
-    model, y = model_in(out, Shape(first, size, first), size, length), variables[0]
-    model.ar[:] = 0.0
+    marginal = model_in(fitted, shape, size, length)
+    model = model_in(out, Shape(first, size, first, y + 1), size, length)
+    model.ar[:], model.residuals[size:] = 0.0, 0.0
     for lag in range(order):
         model.ar[lag] = marginal.ar[lag]
-    model.residuals[:] = marginal.residuals[:, first - order :]
+    model.residuals[:size] = marginal.residuals[:, first - order :]
 
     columns = ardl_columns(series, equation, work)
     fit, kept = best_subset(columns, equation.candidates, work), starts[len(variables)]
@@ -48,11 +51,9 @@ def ardl_under_null(
         is_clear = row[kept] * row[kept] > rest * math.log(length) / fit.nobs
         row[kept], kept = where(is_clear, row[kept], 0.0), kept + 1
     solve_upper(fit.factor, row[:kept])
-    e, shocks = model.residuals[y], work.empty((len(variables), length - first))
-    e[:] = columns[len(columns) - 1, first:]
+    e = model.residuals[size + y]
+    e[:], model.residuals[y] = columns[len(columns) - 1, first:], 0.0
     subtract_fit(e, row, columns[:kept, first:])
-    for i in range(len(variables)):
-        shocks[i] = model.residuals[variables[(i + 1) % len(variables)]]
     model.ar[0, y, y] = 1.0
     for i in range(len(variables)):
         v = variables[i]
@@ -62,7 +63,7 @@ def ardl_under_null(
             if lag:
                 model.ar[lag - 1, y, v] += row[j]
             else:
-                add_multiple(e, row[j], model.residuals[v])
+                add_multiple(model.residuals[y], row[j], model.residuals[v])
                 for k in range(order):
                     add_multiple(model.ar[k, y], row[j], model.ar[k, v])
 
@@ -74,7 +75,4 @@ def ardl_under_null(
         for lag in range(first):
             for j in range(size):
                 add_multiple(forcing, -model.ar[lag, i, j], z[j, first - 1 - lag :])
-    # Left in, y's correlation with x's shocks would put the level of a stationary x back.
-    factor, count = factor_of(shocks, work), len(variables) - 1
-    solve_upper(factor, factor[count, :count])
-    subtract_fit(e, factor[count], shocks[:count])
+    add_multiple(model.forcing[y, first:], broadcast(-1.0), e)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from clio_kernels.bootstrap.calls import as_words, call, reshaped, wire
-from clio_kernels.bootstrap.model import Model, Shape, model_in, resample
+from clio_kernels.bootstrap.model import Model, Shape, model_in, model_size, resample
 from clio_kernels.compiler import inline, kernel, primitive
 from clio_kernels.lanes import (
     Cube,
@@ -108,7 +108,7 @@ def resamples(
 @primitive
 def _fit(series: Matrix, fitter: Integers, shape: Shape, wild: bool, work: Workspace) -> Model:
     size, length = series.shape
-    fitted = work.empty(size * (shape.order * shape.unit + 2 * length - shape.first))
+    fitted = work.empty(model_size(shape, size, length))
     call(wire(fitter, series, fitted, work), work)
     model = model_in(fitted, shape, size, length)
     if not wild:

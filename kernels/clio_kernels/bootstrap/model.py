@@ -3,7 +3,9 @@
     y[t] = forcing[t] + Σ ar[j] y[t-1-j] + residuals[t],
 
 after a presample, and with no lag that reaches before the sample. The variables come in units
-of equal size, and an equation has the lags of its own unit alone.
+of equal size, and an equation has the lags of its own unit alone. A period's residuals are drawn
+together, which keeps their correlation. The first few variables may each add a second residual,
+which is drawn apart from all others.
 
 A fitter is a kernel like a statistic's, whose `out` is the model.
 """
@@ -20,12 +22,20 @@ class Shape(NamedTuple):
     order: int
     unit: int  # variables in each
     first: int  # periods in the presample
+    apart: int  # variables with a second residual
 
 
 class Model(NamedTuple):
     ar: Cube  # (lag, equation, variable of its unit)
     forcing: Matrix  # (variable, time), the presample first
-    residuals: Matrix  # (variable, time after the presample)
+    residuals: Matrix  # (variable, time after the presample), then the second ones
+
+
+@inline
+def model_size(shape: Shape, size: int, length: int) -> int:
+    return size * (shape.order * shape.unit + length) + (size + shape.apart) * (
+        length - shape.first
+    )
 
 
 @inline
@@ -35,7 +45,7 @@ def model_in(values: Vector, shape: Shape, size: int, length: int) -> Model:
     return Model(
         reshaped(values, (shape.order, size, shape.unit)),
         reshaped(rest, (size, length)),
-        reshaped(rest[size * length :], (size, length - shape.first)),
+        reshaped(rest[size * length :], (size + shape.apart, length - shape.first)),
     )
 
 
@@ -65,24 +75,31 @@ def resample(
     """Each period takes the residuals of a period drawn at random or, if `wild`, its own with one
     random sign. The model may be each lane's own, or shared. `chance` has a place for each residual.
     """
-    rows = len(chance)
-    first = series.shape[1] - rows
+    first = series.shape[1] - len(chance)
     fill_uniform(stream, chance)
     series[:, :first] = forcing
     for i in range(len(series)):
-        y, e, f = series[i, first:], residuals[i], forcing[i, first:]
-        if wild:
-            for t in range(rows):
-                y[t] = f[t] + where(chance[t] < 0.5, -e[t], e[t])
-        else:
-            for t in range(rows):
-                y[t] = f[t] + gather(e, floor(chance[t] * rows))
+        _add_draws(forcing[i, first:], residuals[i], wild, chance, series[i, first:])
+    for i in range(len(residuals) - len(series)):
+        fill_uniform(stream, chance)
+        _add_draws(series[i, first:], residuals[len(series) + i], wild, chance, series[i, first:])
     unit = ar.shape[2]
     for start in range(0, len(series) if len(ar) else 0, unit):
         if unit == 1:
             _recur_alone(series[start], ar[:, start : start + 1], first)
         else:
             _recur(series[start : start + unit], ar[:, start : start + unit], first)
+
+
+@inline
+def _add_draws(x: Vector, e: Vector, wild: bool, chance: Vector, out: Vector) -> None:
+    rows = len(chance)
+    if wild:
+        for t in range(rows):
+            out[t] = x[t] + where(chance[t] < 0.5, -e[t], e[t])
+    else:
+        for t in range(rows):
+            out[t] = x[t] + gather(e, floor(chance[t] * rows))
 
 
 @inline

@@ -45,7 +45,7 @@ def restricted_var(
 ) -> None:
     """The design's rows must start at its order."""
     (size, length), first = series.shape, design.first
-    model, y = model_in(out, Shape(first, size, first), size, length), work.empty((size, length))
+    model, y = model_in(out, Shape(first, size, first, 0), size, length), work.empty((size, length))
     y[:], model.ar[:], model.residuals[:] = series, 0.0, 0.0
     for k in range(len(design.variables)):
         i = design.variables[k]

@@ -51,7 +51,7 @@ def seasonal_sieve(
     variance = work.empty(1)
     variance[0] = 1.0
     stabilise(gamma, variance, work)
-    model = model_in(out, Shape(seasons + most, 1, seasons), 1, len(y))
+    model = model_in(out, Shape(seasons + most, 1, seasons, 0), 1, len(y))
     e, intercept = model.residuals[0], drift
     e[:], model.ar[:], model.forcing[:] = w, 0.0, 0.0
     model.ar[seasons - 1, 0, 0] = 1.0

@@ -49,7 +49,7 @@ def broken_sieve(
         path[t] = path[t - 1] + slope + where(is_jump, jump, 0.0)
     for t in range(length):
         rest[0, t] = series[0, t] - path[t]
-    model = model_in(out, Shape(design.most + 1, 1, 1), 1, length)
+    model = model_in(out, Shape(design.most + 1, 1, 1, 0), 1, length)
     fit_sieve(rest, model, design, work)
     add_path(model, 0, path, 1)
 

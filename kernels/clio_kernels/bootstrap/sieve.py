@@ -44,7 +44,7 @@ class Sieve(NamedTuple):
 
 @kernel
 def sieve(series: Matrix, out: Vector, work: Workspace, design: Sieve) -> None:
-    shape = Shape(design.most + 1, design.units.size, 1)
+    shape = Shape(design.most + 1, design.units.size, 1, 0)
     fit_sieve(series, model_in(out, shape, *series.shape), design, work)
 
 

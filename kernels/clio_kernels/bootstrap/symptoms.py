@@ -4,6 +4,7 @@ import math
 
 from clio_kernels.bootstrap.regression import Units, driving_series, lag_factor
 from clio_kernels.compiler import kernel, primitive
+from clio_kernels.elementary import log
 from clio_kernels.lanes import (
     Lanes,
     Matrix,
@@ -26,8 +27,8 @@ SYMPTOMS = (
     "all_lags",  # the Wald statistic of all the added lags
     "wander",  # the range of the partial sums of w over √T σ, for the last series
     "jump",  # its largest w over σ
-    "variance",  # the Kolmogorov-Smirnov statistic of the partial sums of |shock|
-    "variance_gap",  # their largest gap from a line, as a share of the total
+    "variance",  # the largest likelihood ratio for one break in the shocks' variance
+    "variance_gap",  # the largest gap of their cumulated squares from a line, as a share of the total
     "common",  # a t-ratio of the mean correlation between units, as in Pesaran's (2004) CD test
     "neighbours",  # the sum of squared t-ratios of correlations between adjacent units
     "clustering",  # a t-ratio of the correlation between |shock| and its sum over the last few periods
@@ -36,6 +37,7 @@ SYMPTOMS = (
 DRIFT, CURVATURE, AUTOCORRELATION, NEXT_LAG, LATER_LAGS, ALL_LAGS, WANDER, JUMP = range(8)
 VARIANCE, VARIANCE_GAP, COMMON, NEIGHBOURS, CLUSTERING, KURTOSIS = range(8, 14)
 _RECENT = 4
+_STILL = 1e-6  # the least variance of a regime, such as a peg, as a share of the mean
 
 
 @kernel
@@ -51,7 +53,8 @@ def symptoms(
     """The test has `lags`, and `added` more are tried. The units may be fewer than the series."""
     size, count, length = units.size, len(units.spans), series.shape[1]
     data = _demeaned(series, size, work) if demean else series
-    out[:], sizes, shocks = 0.0, work.zeros(length), work.zeros((count, length))
+    out[:], shocks = 0.0, work.zeros((count, length))
+    sizes, squares = work.zeros(length), work.zeros(length)
     for unit in range(count):
         mark, start, stop = work.mark(), units.spans[unit, 0], units.spans[unit, 1]
         y = data[unit * size : (unit + 1) * size, start:stop]
@@ -59,18 +62,22 @@ def symptoms(
         if added:
             _added_lags(lag_factor(y, w, units, lags + added, work), size, added, stop - start, out)
         for i in range(size - 1, -1, -1):
-            x, e = w[i, 1:], shocks[unit, start + 2 : stop]
+            x, e = w[i, 1:], shocks[unit, start + 1 : stop]
             root = dot(x, x[1:]) / dot(x, x)
             if i == 0 or not units.stationary:
                 out[AUTOCORRELATION] += root / (count if units.stationary else count * size)
-            e[:] = x[1:]
-            add_multiple(e, -root, x)
+            e[:] = x
+            e[0] *= sqrt(1.0 - root * root)  # Prais and Winsten's first row
+            add_multiple(e[1:], -root, x)
             deviation = sqrt(dot(e, e) / len(e))
             if i or not units.stationary:
                 _trends(y[i], x, deviation / (1.0 - root), out)
-            out[KURTOSIS] += _standardise(e, deviation, sizes[start + 2 : stop]) / (count * size)
+            out[KURTOSIS] += _standardise(
+                e, deviation, sizes[start + 1 :], squares[start + 1 :]
+            ) / (count * size)
         work.release(mark)
-    _variance(sizes[2:], count * size, out)
+    _variance(squares[1:], count * size, out)
+    _clustering(sizes[1:], out)
     _dependence(shocks, 1.0 / max(count - 1, 1) if demean else 0.0, out)
 
 
@@ -121,9 +128,9 @@ def _trends(y: Vector, w: Vector, long_run: Lanes, out: Vector) -> None:
 
 
 @primitive
-def _standardise(e: Vector, deviation: Lanes, sizes: Vector) -> Lanes:
-    """Give e unit variance, and add to `sizes` how far each |e| is from their mean, as a share.
-    Returns the kurtosis.
+def _standardise(e: Vector, deviation: Lanes, sizes: Vector, squares: Vector) -> Lanes:
+    """Give e unit variance, and add to `sizes` and `squares` how far each |e| and e² is from their
+    mean, as a share. Returns the kurtosis.
     """
     total, fourths, scale = broadcast(0.0), broadcast(0.0), 1.0 / deviation
     for t in range(len(e)):
@@ -132,17 +139,38 @@ def _standardise(e: Vector, deviation: Lanes, sizes: Vector) -> Lanes:
     scale = len(e) / total
     for t in range(len(e)):
         sizes[t] += abs(e[t]) * scale - 1.0
+        squares[t] += e[t] * e[t] - 1.0
     return fourths / len(e)
 
 
 @primitive
-def _variance(sizes: Vector, count: int, out: Vector) -> None:
-    total = gap = recent = products = broadcast(0.0)
+def _variance(squares: Vector, count: int, out: Vector) -> None:
+    """The ratio is over the squares' own spread within the two regimes, so that heavy tails and
+    correlated series seldom pass for a break; but never over less than the Gaussian spread.
+    """
+    rows, shortest = len(squares), max(len(squares) // 10, 3)
+    cusum = early = broadcast(0.0)
+    for t in range(rows):
+        squares[t] = 1.0 + squares[t] / count
+    total = dot(squares, squares)
+    for date in range(1, rows - shortest + 1):
+        square = squares[date - 1]
+        cusum, early = cusum + (square - 1.0), early + square * square
+        out[VARIANCE_GAP] = maximum(out[VARIANCE_GAP], abs(cusum) / rows)
+        if date >= shortest:
+            before = maximum(1.0 + cusum / date, _STILL)
+            after = maximum(1.0 - cusum / (rows - date), _STILL)
+            ratio = -2.0 * (date * log(before) + (rows - date) * log(after))
+            spread = (early / (before * before) + (total - early) / (after * after)) / rows - 1.0
+            out[VARIANCE] = maximum(out[VARIANCE], ratio / maximum(spread, 2.0 / count))
+
+
+@primitive
+def _clustering(sizes: Vector, out: Vector) -> None:
+    recent = products = broadcast(0.0)
     for t in range(len(sizes)):
-        total, products = total + sizes[t], products + sizes[t] * recent
+        products += sizes[t] * recent
         recent += sizes[t] - sizes[t - _RECENT] if t >= _RECENT else sizes[t]
-        gap = maximum(gap, abs(total))
-    out[VARIANCE], out[VARIANCE_GAP] = gap / sqrt(dot(sizes, sizes)), gap / (count * len(sizes))
     out[CLUSTERING] = products / dot(sizes, sizes) * math.sqrt(len(sizes) / _RECENT)
 
 

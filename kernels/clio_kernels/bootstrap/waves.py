@@ -24,6 +24,6 @@ def sieve_about_waves(
             path[t] = where(better, a * waves[k, t] + b * waves[k + 1, t], path[t])
     for t in range(length):
         rest[0, t] -= path[t]
-    model = model_in(out, Shape(design.most + 1, 1, 1), 1, length)
+    model = model_in(out, Shape(design.most + 1, 1, 1, 0), 1, length)
     fit_sieve(rest, model, design, work)
     add_path(model, 0, path, 1)

@@ -62,6 +62,14 @@ def test_size_at_each_bound(bound, process, output):
     support.assert_size(cm.ARDLBounds(bound=bound, max_order=2), process, 50, output, 3000)
 
 
+def test_a_rule_keeps_the_current_differences_so_that_a_short_run_effect_is_no_relation():
+    z = cm.sample(WALKS, length=55)
+    moved = z + np.outer(0.5 * z[:, 1] - 0.4 * z[:, 2], [1, 0, 0])
+    method = cm.ARDLBounds(max_order=1)
+    plain, found = (method.fit(y, inference=None) for y in (z, moved))
+    assert found.statistic == pytest.approx(plain.statistic)
+
+
 def test_the_bounds_are_narayans():
     """At 50 rows, with two regressors and a constant, he has 4.070 and 5.190."""
     method, data = cm.ARDLBounds(orders=[1, 0, 0]), cm.sample(WALKS, length=51)
@@ -130,10 +138,8 @@ def test_the_bootstraps_size_with_and_without_a_root_in_the_regressor(scheme, ro
     process = system([1, 0.5 * (root - 1)], [0, root], covariance=[[1.25, 0.5], [0.5, 1]])
     test = cm.Bootstrap(cm.ARDLBounds(orders=2), scheme=scheme, warp=True)
     draws = cm.simulate(process, {"m": test}, length=100, replications=6000)["m"]
-    # A known limit: shared signs leave the score of a stationary regressor too little variance.
-    most = 0.1 if (scheme, root) == ("wild", 0.5) else 0.07
     for key in ("pvalue", "t_pvalue", "f_regressors_pvalue"):
-        assert 0.03 < (draws[key] <= 0.05).mean() < most
+        assert 0.03 < (draws[key] <= 0.05).mean() < 0.07
 
 
 @pytest.mark.slow
