@@ -289,7 +289,7 @@ AUDITED = {
     "cips": Audited(cm.CIPS(), ROOTS),
     "cross_dependence": Audited(cm.CrossDependence(), APART),
     "westerlund": Audited(cm.Westerlund(), PAIRS),
-    "pedroni": Audited(cm.Pedroni(), PAIRS),
+    "pedroni": Audited(cm.Pedroni(), PAIRS, in_full=["drift 1"]),
     "growth_effects": Audited(cm.GrowthEffects(), STEADY_EFFECTS),
     "growth_iv": Audited(cm.GrowthIV(), EXOGENOUS),
 }

@@ -32,8 +32,8 @@ LEVEL, LENGTHS = 0.05, (25, 50, 200)
 _DESIGN = ["test", "data", "length", "measure", "draws"]
 _SAMPLES = (5000, 2000, 1000, 500)
 _DRAWS, _DRAWS_FOR_POWER, _WARP = 39, 99, 1
-# What one rate may take, by its plan's cost in nanoseconds.
-_BUDGET, _NULL_BUDGET = 5e9, 2.5e8
+# In nanoseconds of its plan's cost: what a rate may take, at most and with full draws, and a null.
+_BUDGET, _FULL_BUDGET, _NULL_BUDGET = 5e9, 1.25e9, 2.5e8
 Row = dict[str, Any]
 
 
@@ -81,7 +81,7 @@ def _bootstrap_rows(entry: Audited, session: Session) -> Iterator[Row]:
         if name == "GARCH":
             continue
         null, alternative = (_examined(entry, process, length, session) for process in pair)
-        if name in entry.in_full or 5000 * null.bootstrap_cost(_DRAWS) <= _BUDGET:
+        if name in entry.in_full or 5000 * null.bootstrap_cost(_DRAWS) <= _FULL_BUDGET:
             count, draws = 5000, (_DRAWS, _DRAWS_FOR_POWER)
         else:
             count = _affordable(null.bootstrap_cost(_WARP), _BUDGET, _SAMPLES)
