@@ -8,7 +8,7 @@ from pydantic import Field
 from clio_kernels.structural.convergence import st_aubyn
 from clio_mc.core.layout import Layout
 from clio_mc.core.plan import Output, Plan, Status, count
-from clio_mc.inference.checks import HEAVY_TAILS
+from clio_mc.inference.checks import CLUSTERING, HEAVY_TAILS
 from clio_mc.inference.hypotheses import Hypothesis, unit_roots
 from clio_mc.methods.base import Method
 from clio_mc.methods.figures import panels_over_time
@@ -19,6 +19,10 @@ from clio_mc.results.result import Result
 
 # The logarithms of σ² over the first Ω, and of the last Ω over the first.
 _STARTS = np.array([(-2.0, 0.0), (2.0, 0.0), (-4.0, -8.0), (-3.0, -30.0), (6.0, 8.0)])
+
+_CLUSTERING = CLUSTERING._replace(
+    advice="The test takes their dying away for convergence, and nothing mends that."
+)
 
 
 class StAubyn(Method):
@@ -53,7 +57,7 @@ class StAubyn(Method):
 
     def _null(self, layout: Layout) -> Hypothesis:
         """A falling variance is the alternative, so it gets no note and no wild bootstrap."""
-        null = unit_roots(layout, self._allowance).watching(HEAVY_TAILS)
+        null = unit_roots(layout, self._allowance).watching(HEAVY_TAILS, _CLUSTERING)
         return null._replace(simulated=lambda: self._gap_process(layout), schemes=("sieve",))
 
     def _gap_process(self, layout: Layout) -> tuple[Process, str]:

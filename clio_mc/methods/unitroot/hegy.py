@@ -29,7 +29,7 @@ from clio_mc.results.result import Result
 
 _NEGATIVE = checks.NEGATIVE._replace(
     cause="negative serial correlation in the seasonal differences",
-    fires=lambda s: checks.correlated(s, -0.23, 1.8),
+    fires=lambda s: checks.correlated(s, -0.23, 2.0),
 )
 _SEASONAL_MA = checks.MOVING_AVERAGE._replace(
     cause="a negative moving average from year to year",
