@@ -59,6 +59,16 @@ class Hypothesis(NamedTuple):
         assert self.assumptions
         return self.watching(*map(checks.by_lags_alone, self.assumptions.checks))
 
+    def net_of_its_path(self) -> "Hypothesis":
+        """Check one series less the shifts that its bootstrap finds, for a test that they leave valid."""
+        assert self.assumptions
+
+        def examined(values: Floats) -> Floats:
+            assert self.fitters
+            return values - self.fitters(None)[0].fit(values).path()
+
+        return self._replace(assumptions=self.assumptions._replace(examined=examined))
+
     def beside(self, columns: Sequence[int], *watched: checks.Check, **view: Any) -> "Hypothesis":
         """The same, with `Assumptions.beside`."""
         assert self.assumptions
@@ -107,9 +117,7 @@ def unit_roots(layout: Layout, allows: Allowance, unit: int | None = None) -> Hy
     )
 
 
-def broken_unit_root(
-    layout: Layout, allows: Allowance, dating: Dating, *watched: checks.Check
-) -> Hypothesis:
+def broken_unit_root(layout: Layout, allows: Allowance, dating: Dating) -> Hypothesis:
     """One series has a unit root, and may shift at dates that least squares picks among `dating`'s."""
     plain, (first, last, gap, latest) = unit_roots(layout, allows._replace(terms=2)), dating.limits
     about = plain.assumptions
@@ -132,9 +140,7 @@ def broken_unit_root(
         time = np.arange(layout.length)
         return np.column_stack([time == latest + 1, *[time > latest] * dating.slope]).astype(float)
 
-    about = about._replace(
-        checks=[*watched, *about.checks], regressors=regressors if is_known else None
-    )
+    about = about._replace(regressors=regressors if is_known else None)
     return plain._replace(assumptions=about, fitters=fitters)
 
 

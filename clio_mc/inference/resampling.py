@@ -28,6 +28,14 @@ class Fitted:
     forcing: Floats
     residuals: Floats  # and then any second ones, which are drawn apart
 
+    def path(self) -> Floats:
+        """What a model of one unit gives with no residuals."""
+        y = np.vstack([self.presample, self.forcing])
+        for t in range(len(self.presample), len(y)):
+            for lag, matrix in enumerate(self.ar[:t], 1):
+                y[t] += matrix @ y[t - lag]
+        return y
+
     def explosion(self, hypothesis: str) -> str:
         """A caveat if a VAR is explosive, as the theory of the bootstrap rules out."""
         order, size, _ = self.ar.shape

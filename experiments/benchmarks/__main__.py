@@ -36,6 +36,7 @@ def main() -> None:
         "growth": scaling.growth,
         "memory": scaling.memory,
         "fits": latency.single_fits,
+        "usual-fits": latency.usual_fits,
         "files": reading.large_files,
         "windows": reading.dated_windows,
         "waiting": latency.waiting,

@@ -16,7 +16,7 @@ from experiments.benchmarks.timing import Work, figure, in_new_process, microsec
 
 _FIRST_FIT = """
 import time, numpy, clio_mc as cm
-method, y = cm.{method}, numpy.random.default_rng(0).normal(size={length}).cumsum()
+method, y = cm.{method}, numpy.random.default_rng(0).normal(size={shape}).cumsum(axis=0)
 method.fit(y[:-1], replications=99)
 start = time.perf_counter()
 method.fit(y)
@@ -74,10 +74,31 @@ def waiting() -> Iterator[Block]:
                 f"reproduce -o {folder}/out", CLIO_MC_CACHE=f"{folder}/all"
             ),
         }
-    for method, length in (("ADF()", 200), ("LeeStrazicich()", 150), ("LeeStrazicich()", 650)):
-        first = float(in_new_process(_FIRST_FIT.format(method=method, length=length)))
-        times[f"{method}.fit on {length} values, simulating the null"] = first
+    times |= _first_fits(
+        [("ADF()", 200, 1), ("LeeStrazicich()", 150, 1), ("LeeStrazicich()", 650, 1)]
+    )
     yield Heading("Waiting times")
     yield Table(
         ["With every core", "Seconds"], [[name, figure(value)] for name, value in times.items()]
     )
+
+
+def usual_fits() -> Iterator[Block]:
+    single = "BaiPerron", "HEGY", "DickeyFullerPhi", "KSS", "FourierADF", "FourierKPSS"
+    jobs = [(f"{name}()", 200, 1) for name in single]
+    jobs += [(f"{name}()", 100, 3) for name in ("ARDLBounds", "GregoryHansen", "DOLS", "BaiPerron")]
+    jobs += [("CIPS()", 50, 20), ("CrossDependence()", 50, 20), ("Westerlund()", 50, 40)]
+    yield Heading("A default fit of usual size")
+    yield Table(
+        ["With every core", "Seconds"], [[k, figure(v)] for k, v in _first_fits(jobs).items()]
+    )
+
+
+def _first_fits(jobs: list[tuple[str, int, int]]) -> dict[str, float]:
+    """Each in a new process, with its kernels loaded."""
+    return {
+        f"{method}.fit on {length} × {width} values, simulating the null": float(
+            in_new_process(_FIRST_FIT.format(method=method, shape=(length, width)))
+        )
+        for method, length, width in jobs
+    }

@@ -93,6 +93,11 @@ def test_it_goes_once_the_remedy_is_taken_and_ignores_units():
     assert not misfit(method, y, inference=None)
 
 
+def test_shifts_get_no_note_once_least_squares_dates_them():
+    method = cm.LeeStrazicich(model="both", lags=0, dating="least_squares")
+    assert Examined(method, "", 0, SHIFTED, 100, 1).notes(200).estimate < 0.15
+
+
 def test_a_ragged_panel_is_checked_and_resampled_within_each_units_span():
     y = cm.sample(processes.Panel(units=6, loading=2), length=60)
     y[:15, 0], y[50:, 3] = np.nan, np.nan

@@ -64,9 +64,10 @@ class LeeStrazicich(UnknownBreaks):
 
     def _null(self, layout: Layout) -> Hypothesis:
         limits, slope = self.search_design(layout)[1].limits[-1], self.model == "both"
-        watched = [SHIFTS] * (slope and self.dating == "minimum")
-        dating = Dating(limits, self.breaks, slope)
-        return broken_unit_root(layout, self._allowance, dating, *watched)
+        null = broken_unit_root(layout, self._allowance, Dating(limits, self.breaks, slope))
+        if self.dating == "least_squares":
+            return null.net_of_its_path()
+        return null.also_watching(*[SHIFTS] * slope)
 
     def _candidate_cost(self, lags: int) -> float:
         return (self.breaks + 1) * (4 + 1.6 * lags + 0.1 * lags**2) + 0.01 * lags**3
