@@ -195,9 +195,10 @@ SHIFTS = Check(
 
 
 def by_lags_alone(check: Check) -> Check:
+    """A check of serial correlation, less its look for a moving average. Any other is as it was."""
     return check._replace(fires=_further_lags) if check.fires is _serial else check
 
 
 def too_short_for(regressors: int) -> Check:
-    """For a test of a cointegrated VAR that is judged by its χ² limit (Johansen 2000)."""
+    """For a test of a cointegrated VAR that is judged by its χ² limit."""
     return Check("too few periods for the limiting law", lambda s: s.length < 15 * regressors)

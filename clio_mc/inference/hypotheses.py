@@ -16,6 +16,7 @@ from clio_kernels.bootstrap.shifts import broken_sieve
 from clio_kernels.bootstrap.sieve import Sieve, sieve
 from clio_kernels.breaks.dating import Dating
 from clio_kernels.linalg.autoregression import Design
+from clio_mc.core.errors import InputError
 from clio_mc.core.layout import Data, Floats, Layout
 from clio_mc.inference import checks
 from clio_mc.inference.assumptions import Assumptions, spans_of
@@ -65,7 +66,10 @@ class Hypothesis(NamedTuple):
 
         def examined(values: Floats) -> Floats:
             assert self.fitters
-            return values - self.fitters(None)[0].fit(values).path()
+            try:
+                return values - self.fitters(None)[0].fit(values).path()
+            except InputError:  # A note must not cost the user a p-value that needs no bootstrap.
+                return values
 
         return self._replace(assumptions=self.assumptions._replace(examined=examined))
 
@@ -107,9 +111,8 @@ def unit_roots(layout: Layout, allows: Allowance, unit: int | None = None) -> Hy
     size, lags = unit or layout.dimension, allows.lags
     serial = {"rule": checks.MOVING_AVERAGE, "window": checks.NEGATIVE, None: checks.UNCORRECTED}
     watched = [serial[lags] if not isinstance(lags, int) else checks.TOO_FEW_LAGS]
-    watched += [checks.CLEAR_DRIFT if allows.bears_drift else checks.DRIFT] * (
-        (allows.terms or 0) < 2
-    )
+    if (allows.terms or 0) < 2:
+        watched.append(checks.CLEAR_DRIFT if allows.bears_drift else checks.DRIFT)
     return _sieve_hypothesis(
         walks(layout.dimension) if unit is None else _units(layout.dimension, integrated=True),
         _assumptions(layout, allows, size, False, watched),

@@ -56,6 +56,7 @@ def test_the_shared_options_shape_the_shocks():
     assert cm.sample(noise(dimension=3), length=5).shape == (5, 3)
 
 
+@pytest.mark.slow
 def test_the_path_changes_no_draw():
     def compiled(e, rho=0.5):
         for t in range(1, len(e)):

@@ -69,7 +69,7 @@ def test_the_wild_adf_keeps_its_size_and_its_power():
     ("function", "settings"),
     [
         (formula, {}),
-        (on_the_scalar_path, {}),
+        pytest.param(on_the_scalar_path, {}, marks=pytest.mark.slow),
         (in_python, {}),
         (across_replications, {"batch": True}),
     ],

@@ -32,6 +32,7 @@ def test_extrapolation_recovers_the_limit():
     assert 0.005 < limit.mcse < 0.03
 
 
+@pytest.mark.slow
 def test_the_default_studies(cli, tmp_path):
     status, printed, _ = cli(
         "reproduce", "-o", tmp_path, "--replications", 2000, "--max-dimension", 2

@@ -60,10 +60,12 @@ def test_theorem_2_minimum_distance_is_gls_with_constant_coefficients():
     ("method", "output"), [(EFFECTS, "statistic"), (IV, "statistic"), (IV, "average")]
 )
 @pytest.mark.slow
+@pytest.mark.slow
 def test_size(method, output):
     support.assert_size(method, CONSTANT, 12, output, replications=1500)
 
 
+@pytest.mark.slow
 def test_size_for_one_term():
     support.assert_size(EFFECTS, CONSTANT.with_options(effect_variances=0), 12, "constancy", 1500)
 
