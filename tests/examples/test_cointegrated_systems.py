@@ -7,7 +7,6 @@ from experiments.examples import european_convergence, uk_money_demand, uk_money
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 def test_uk_money_demand(tmp_path, capsys):
     assert uk_money_demand.main([str(tmp_path), "--replications", "19"]) == 0
     assert "74.42" in capsys.readouterr().out

@@ -54,6 +54,7 @@ def test_an_edited_callee_is_never_stale(ask):
     assert [ask(1.0), ask(1.0), ask(2.0)] == ["1.0 compiled", "1.0 loaded", "2.0 compiled"]
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_costs_one_compilation(ask, tmp_path):
     ask(1.0)
     (file,) = tmp_path.glob("cache/**/*.nbc")
@@ -66,6 +67,7 @@ def test_a_damaged_cache_costs_one_compilation(ask, tmp_path):
     assert ask(1.0) == "1.0 loaded"
 
 
+@pytest.mark.slow
 def test_an_upgrade_under_a_running_process_poisons_nothing(ask):
     upgrade = f"open('clio_kernels/callee.py', 'w').write({CALLEE.format(2.0)!r})"
     assert [ask(1.0, upgrade), ask(2.0)] == ["1.0 compiled", "2.0 compiled"]

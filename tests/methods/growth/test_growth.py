@@ -60,7 +60,6 @@ def test_theorem_2_minimum_distance_is_gls_with_constant_coefficients():
     ("method", "output"), [(EFFECTS, "statistic"), (IV, "statistic"), (IV, "average")]
 )
 @pytest.mark.slow
-@pytest.mark.slow
 def test_size(method, output):
     support.assert_size(method, CONSTANT, 12, output, replications=1500)
 
