@@ -133,8 +133,3 @@ def resampled(fitted: Fitted, scheme: str) -> Process:
 
 def is_resampled(process: Process) -> bool:
     return isinstance(process, _Resampled)
-
-
-def in_levels(impact: Floats, gamma: Floats) -> Floats:
-    """The matrices in levels of Δy[t] = impact y[t-1] + Σ gamma[j] Δy[t-1-j]."""
-    return np.diff([-np.eye(len(impact)) - impact, *gamma, np.zeros_like(impact)], axis=0)
